@@ -1,0 +1,48 @@
+"""The risk-aware newsvendor: ``problem.solve(criterion)`` gives a `Decision`.
+
+The public interface is the names listed here, `nvlib.plots` and `nvlib.book`. Other modules may change.
+"""
+
+from .criteria.base import Criterion
+from .criteria.mean_risk import CostCVaR, CVaR, ExpectedProfit, MeanCostCVaR, MeanCVaR, WorstCase
+from .criteria.service import ServiceLevel, Shortfall
+from .decision import Decision
+from .demand.discrete import Scenarios
+from .demand.sd import sd_distribution
+from .errors import Infeasible, InputError, SolverError, Unbounded
+from .history.restaurant import restaurant_demand
+from .newsvendor import Newsvendor
+from .outcome import Outcome, Payoff
+from .portfolio.constraints import Bounds, Budget, Linear
+from .portfolio.portfolio import Portfolio
+from .product import Product
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bounds",
+    "Budget",
+    "CostCVaR",
+    "Criterion",
+    "CVaR",
+    "Decision",
+    "ExpectedProfit",
+    "Infeasible",
+    "InputError",
+    "Linear",
+    "MeanCostCVaR",
+    "MeanCVaR",
+    "Newsvendor",
+    "Outcome",
+    "Payoff",
+    "Portfolio",
+    "Product",
+    "restaurant_demand",
+    "Scenarios",
+    "sd_distribution",
+    "ServiceLevel",
+    "Shortfall",
+    "SolverError",
+    "Unbounded",
+    "WorstCase",
+]

@@ -1,0 +1,1 @@
+"""Attitudes to risk. Each is a small frozen value that scores an outcome."""

@@ -1,0 +1,157 @@
+"""What the models need to know of a random quantity, be it demand or profit."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from .._checks import Array, Floats
+from .._search import first_true
+
+#: Two figures this close, relatively, are taken to differ by rounding alone.
+ROUNDING = 1e-13
+
+
+class Distribution(ABC):
+    """A random quantity X, known by its probabilities, its quantiles and its partial expectations."""
+
+    #: The ends of the support. They may be infinite.
+    low: Floats
+    high: Floats
+
+    @abstractmethod
+    def cdf(self, x: Floats) -> Floats:
+        """P(X <= x)."""
+
+    @abstractmethod
+    def below(self, x: Floats) -> Floats:
+        """P(X < x)."""
+
+    @abstractmethod
+    def quantile(self, p: Floats) -> Floats:
+        """The least x with P(X <= x) >= p, and `low` for p = 0."""
+
+    @abstractmethod
+    def deficit(self, x: Floats) -> Floats:
+        """E max(x - X, 0)."""
+
+    @abstractmethod
+    def surplus(self, x: Floats) -> Floats:
+        """E max(X - x, 0)."""
+
+    @property
+    @abstractmethod
+    def mean(self) -> Floats:
+        """E X."""
+
+    @property
+    @abstractmethod
+    def variance(self) -> Floats:
+        """Var X, which may be infinite."""
+
+    def upper_quantile(self, q: Floats) -> Floats:
+        """``quantile(1 - q)``; subclasses keep the digits of a tiny q."""
+        return self.quantile(1 - q)
+
+    def cvar(self, tail: float) -> Floats:
+        """The mean of the lowest `tail` of outcomes; an outcome on the tail's edge is split."""
+        if tail == 1:
+            return self.mean
+        edge = self.quantile(tail)
+        return np.maximum(edge - self.deficit(edge) / tail, self.low)
+
+    def upside(self, tail: float) -> Floats:
+        """The mean of the highest `tail` of outcomes."""
+        if tail == 1:
+            return self.mean
+        edge = self.upper_quantile(tail)
+        return np.clip(edge + self.surplus(edge) / tail, edge, self.high)
+
+
+class Ramp:
+    """A CDF made of polynomial pieces, with its first and second integrals from the left.
+
+    Parameters
+    ----------
+    knots : array, shape (n + 1,)
+        The CDF is 0 before the first knot, and 1 from the last.
+    pieces : array, shape (degree + 1, n)
+        Coefficients, in rising powers of the position within a piece, from 0 to 1.
+    beyond : pair of float
+        What a tail that is cut off at the first knot adds to the two integrals.
+    """
+
+    def __init__(self, knots: Array, pieces: Array, beyond: tuple[float, float] = (0, 0)) -> None:
+        self.knots, self._beyond = knots, beyond
+        self._starts = np.concatenate([knots[:1], knots])
+        self._widths = np.concatenate([[1], np.diff(knots), [1]])
+        padded = np.zeros((len(pieces), len(knots) + 1))
+        padded[:, 1:-1], padded[0, -1] = pieces, 1
+        self._tables = [padded]
+
+    def __call__(self, x: Floats, integrals: int = 0) -> Floats:
+        while len(self._tables) <= integrals:
+            last = self._tables[-1]
+            rise = last * self._widths / np.arange(1, len(last) + 1)[:, None]
+            rise[:, 0] = 0
+            start = self._beyond[len(self._tables) - 1] + np.concatenate([[0], np.cumsum(rise.sum(axis=0)[:-1])])
+            self._tables.append(np.vstack([start, rise]))
+        piece = np.searchsorted(self.knots, x, side="right")
+        position = np.minimum(np.maximum(x - self._starts[piece], 0) / self._widths[piece], 1e150)
+        return np.maximum(polyval(position, self._tables[integrals][:, piece], tensor=False), 0)
+
+
+class Demand(Distribution):
+    """A distribution held as two ramps: the CDFs of X and of -X, so that both tails keep their digits."""
+
+    #: The values that have a probability of their own, in rising order.
+    atoms: Array = np.empty(0)
+    _lower: Ramp
+    _upper: Ramp
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.minimum(self._lower(x), 1)
+
+    def below(self, x: Floats) -> Floats:
+        return self.cdf(np.nextafter(x, -np.inf))
+
+    def at_least(self, x: Floats) -> Floats:
+        """P(X >= x)."""
+        return np.minimum(self._upper(-x), 1)
+
+    def above(self, x: Floats) -> Floats:
+        """P(X > x)."""
+        return self.at_least(np.nextafter(x, np.inf))
+
+    def deficit(self, x: Floats, power: int = 1) -> Floats:
+        """E max(x - X, 0) ** power, for a power of 1 or 2."""
+        return power * self._lower(x, power)
+
+    def surplus(self, x: Floats, power: int = 1) -> Floats:
+        """E max(X - x, 0) ** power, for a power of 1 or 2."""
+        return power * self._upper(-x, power)
+
+    def quantile(self, p: Floats) -> Floats:
+        start, stop = (np.full(np.shape(p), end) for end in self.knots[[0, -1]])
+        found = first_true(lambda x: self.cdf(x) >= p, start, stop)
+        return np.where(p <= 0, self.low, np.where(p >= 1, self.high, found))
+
+    @property
+    def knots(self) -> Array:
+        """Points between which the CDF is smooth. All but a negligible mass lies within their range."""
+        return self._lower.knots
+
+    @cached_property
+    def mean(self) -> float:
+        middle = self.knots[np.argmax(self.cdf(self.knots) >= 0.5)]
+        return float(middle - self.deficit(middle) + self.surplus(middle))
+
+    @cached_property
+    def variance(self) -> float:
+        return float(self.deficit(self.mean, 2) + self.surplus(self.mean, 2))
+
+    def around(self, x: Floats) -> tuple[Floats, Floats]:
+        """The possible values that are nearest to x, from below and from above."""
+        inside = np.clip(x, self.low, self.high)
+        return inside, inside

@@ -1,0 +1,109 @@
+"""Demand with a continuous CDF.
+
+The CDF is interpolated once, by polynomial pieces that are split until each is right to about 13 digits.
+Partial expectations are the exact integrals of those pieces, so thousands of them cost about as much as one.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial.chebyshev import chebpts2, chebvander
+
+from .._checks import Array, Floats
+from ..errors import InputError, SolverError
+from .base import ROUNDING, Demand, Ramp
+
+Curve = Callable[[Array], Array]
+
+#: An unbounded tail is followed until it holds less than this.
+NEGLIGIBLE = 1e-30
+_DEGREE = 16
+_NODES = (chebpts2(_DEGREE + 1) + 1) / 2
+_TO_CHEBYSHEV = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
+_TO_POWERS = np.column_stack(
+    [np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, _DEGREE - k)) for k in range(_DEGREE + 1)]
+)
+
+
+class Continuous(Demand):
+    """A continuous distribution, from P(X <= x), P(X > x), its support, its median and its interquartile range."""
+
+    def __init__(self, cdf: Curve, sf: Curve, low: float, high: float, median: float, spread: float) -> None:
+        self.low, self.high = low, high
+        left, before = _outward(lambda x: cdf(-x), -median, -low, spread)
+        right, after = _outward(sf, median, high, spread)
+
+        def nearer_tail(x: Array, on_left: Floats) -> Array:
+            values = np.empty_like(x)
+            for curve, side in ((cdf, on_left), (sf, ~on_left)):
+                if side.any():
+                    values[:, side] = curve(x[:, side])
+            return values
+
+        knots, tails = _refine(nearer_tail, np.unique(np.concatenate([-left, [median], right])), median, spread)
+        on_left = knots[:-1] < median
+        self._lower = Ramp(knots, _pieces(tails, ~on_left), before)
+        self._upper = Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
+
+
+def _pieces(values: Array, complement: Floats) -> Array:
+    """Polynomials through `values` at the nodes, or through one minus them where `complement` is set."""
+    pieces = _TO_POWERS @ (_TO_CHEBYSHEV @ (values - values[0])) * np.where(complement, -1, 1)
+    pieces[0] = np.where(complement, 1 - values[0], values[0])
+    return pieces
+
+
+def _outward(sf: Curve, median: float, end: float, spread: float) -> tuple[Array, tuple[float, float]]:
+    """First knots from the median to the upper `end`, and the two integrals of `sf` past the last of them."""
+    knots, tails = np.empty(0), np.empty(0)
+    for first in range(-1, 200, 8):
+        block = median + spread * 2.0 ** np.arange(first, first + 8)
+        knots = np.append(knots, block[block < end])
+        tails = np.append(tails, sf(knots[len(tails) :]))
+        spent = ~(tails > NEGLIGIBLE) | ((tails < 1e-11) & (np.diff(tails, prepend=1) >= 0))
+        if spent.any() or block[-1] >= end:
+            break
+    if math.isfinite(end) and not spent.any():
+        # A density often has a root or a pole at the end of its support, so close in on that end.
+        last = knots[-1] if len(knots) else median
+        return np.concatenate([knots, end - (end - last) * 0.5 ** np.arange(1, 50), [end]]), (0, 0)
+    last = max(int(np.argmax(spent)), 1) if spent.any() else len(knots) - 1
+    if math.isfinite(end):
+        return np.append(knots[: last + 1], end), (0, 0)
+    if not 0 < tails[last] < tails[last - 1] and np.sum((tails[:last] < 1e-11) & (tails[:last] > 1e-17)) > 1:
+        # A tail that fell slowly and then stopped was computed as 1 - cdf: go back to where it still had digits.
+        last = max(int(np.argmax(tails < 1e-11)), 1)
+    if not tails[last] > 0 or (tails[last - 1] <= tails[last] < 1e-11):
+        return knots[: last + 1], (0, 0)
+    # What is left of the tail is integrated as the power law that it follows here.
+    index, reach = math.log2(tails[last - 1] / tails[last]), knots[last] - median
+    if index < 1.001:
+        raise InputError("demand must have a finite mean; got a distribution whose tail is too heavy for one")
+    first_integral = reach * tails[last] / (index - 1)
+    return knots[: last + 1], (first_integral, first_integral * reach / (index - 2) if index > 2.001 else math.inf)
+
+
+def _refine(tail: Callable[[Array, Floats], Array], knots: Array, median: float, spread: float) -> tuple[Array, Array]:
+    """Split pieces in four until a polynomial fits each. Returns the knots and the values at each piece's nodes."""
+    start, stop, previous = knots[:-1], knots[1:], None
+    starts, fitted = [], []
+    while len(start):
+        values = tail(start + _NODES[:, None] * (stop - start), start < median)
+        values = np.clip(np.nan_to_num(values), 0, 1)
+        error = np.abs(_TO_CHEBYSHEV[-3:] @ values).max(axis=0)
+        done = error <= ROUNDING * values.max(axis=0) + NEGLIGIBLE
+        done |= stop - start <= 1e-15 * spread + 1e-14 * np.abs(start)
+        if previous is not None:
+            # When no quarter fits much better than the whole did, the misfit is the function's own rounding.
+            noisy = (error.reshape(4, -1).min(axis=0) > previous / 32) & (previous < 1e-7)
+            done |= np.tile(noisy, 4)
+        starts.append(start[done])
+        fitted.append(values[:, done])
+        cuts = np.linspace(start[~done], stop[~done], 5)
+        start, stop, previous = cuts[:-1].ravel(), cuts[1:].ravel(), error[~done]
+        if len(start) > 200_000:
+            raise SolverError("the demand's CDF is too rough to integrate; give observations or Scenarios instead")
+    order = np.argsort(np.concatenate(starts))
+    return np.append(np.concatenate(starts)[order], knots[-1]), np.hstack(fitted)[:, order]

@@ -1,0 +1,89 @@
+"""Demand that takes separate values: observations, scenarios and counts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array, Floats
+from ..errors import InputError
+from .base import ROUNDING, Demand, Ramp
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Scenarios:
+    """Possible demands, each with a probability.
+
+    Parameters
+    ----------
+    values : array, Series or DataFrame, shape (scenarios,) or (scenarios, products)
+        Demands, in any order and with repeats. A DataFrame's columns name the products.
+    weights : array, shape (scenarios,), optional
+        Relative probabilities, which are normalised. The default is equal weights.
+
+    Attributes
+    ----------
+    values, weights : array
+        Read-only copies; the weights sum to 1.
+    columns : tuple or None
+        The columns of the DataFrame, if one was given.
+
+    Examples
+    --------
+    >>> nv.Scenarios([10, 20, 50], weights=[1, 2, 1]).weights
+    array([0.25, 0.5 , 0.25])
+    """
+
+    values: Array
+    weights: Array
+    columns: tuple[Any, ...] | None
+
+    def __init__(self, values: Any, weights: Any = None) -> None:
+        table = check.array("demand", values)
+        if table.ndim not in (1, 2):
+            raise InputError(f"demand must have a row per scenario, in 1 or 2 dimensions; got shape {table.shape}")
+        labelled = isinstance(weights, pd.Series) and isinstance(values, pd.Series | pd.DataFrame)
+        if labelled and not weights.index.equals(values.index):
+            raise InputError("weights must have the same index as the demand, or be a plain array")
+        mass = check.array("weights", np.ones(len(table)) if weights is None else weights)
+        if mass.shape != table.shape[:1]:
+            raise InputError(f"weights must have one entry per scenario, {len(table)}; got shape {mass.shape}")
+        if not mass.any():
+            raise InputError("weights must not all be zero")
+        mass = mass / mass.max()
+        columns = tuple(values.columns) if isinstance(values, pd.DataFrame) else None
+        check.store(self, values=table, weights=check.array("weights", mass / mass.sum()), columns=columns)
+
+
+class Discrete(Demand):
+    """A finite table of values, of either sign, and their relative weights."""
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        possible = weights > 0
+        self.atoms, group = np.unique(values[possible], return_inverse=True)
+        # Equal weights become whole counts, whose running sums are exact.
+        counts = np.bincount(group, weights[possible] / weights.max())
+        up, down = np.cumsum(counts), np.cumsum(counts[::-1])
+        self.masses, self._up, self._down = counts / up[-1], up / up[-1], down / down[-1]
+        self._lower = Ramp(self.atoms, self._up[None, :-1])
+        self._upper = Ramp(-self.atoms[::-1], self._down[None, :-1])
+        self.low, self.high = float(self.atoms[0]), float(self.atoms[-1])
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.masses @ self.atoms)
+
+    def quantile(self, p: Floats) -> Floats:
+        found = self.atoms[np.searchsorted(self._up[:-1], p * (1 - ROUNDING))]
+        return np.where(p <= 0, self.low, np.where(p >= 1, self.high, found))
+
+    def upper_quantile(self, q: Floats) -> Floats:
+        found = self.atoms[::-1][np.searchsorted(self._down[:-1], q * (1 + ROUNDING), side="right")]
+        return np.where(q <= 0, self.high, np.where(q >= 1, self.low, found))
+
+    def around(self, x: Floats) -> tuple[Floats, Floats]:
+        after = np.searchsorted(self.atoms, x)
+        return self.atoms.take(after - 1, mode="clip"), self.atoms.take(after, mode="clip")

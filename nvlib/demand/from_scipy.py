@@ -1,0 +1,115 @@
+"""Both generations of SciPy's distributions, as demand."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats
+from ..errors import InputError
+from .base import Demand
+from .continuous import Continuous
+from .discrete import Discrete
+
+#: A count distribution is tabulated at no more values than this.
+MOST_VALUES = 2**21
+
+
+def is_scipy(source: Any) -> bool:
+    """Whether `source` behaves like a univariate distribution of `scipy.stats`."""
+    return all(hasattr(type(source), name) for name in ("cdf", "support"))
+
+
+@contextmanager
+def _far_tails() -> Iterator[None]:
+    """SciPy warns of overflow and underflow in the far tails, where we expect both."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+def _method(source: Any, old: str, new: str) -> Any:
+    return getattr(source, old, None) or getattr(source, new)
+
+
+def from_scipy(source: Any) -> Demand:
+    """Check a SciPy distribution, and tabulate it."""
+    if getattr(source, "numargs", 0):
+        raise InputError(f"demand must be a distribution with its parameters set; got {source.name} without them")
+    with _far_tails():
+        low, high = source.support()
+        if np.size(low) != 1 or np.size(high) != 1:
+            raise InputError(f"demand must be one distribution; got parameters of shape {np.shape(low)}")
+        low, high = float(np.squeeze(low)), float(np.squeeze(high))
+        quartiles = _method(source, "ppf", "icdf")(np.array([0.25, 0.5, 0.75])).ravel()
+        if not (low <= high and np.isfinite(quartiles).all()):
+            given = (
+                f": {source.dist.name} with {source.args or ''}{source.kwds or ''}" if hasattr(source, "kwds") else ""
+            )
+            raise InputError(f"demand must be a distribution with valid parameters; got one that SciPy rejects{given}")
+        family = getattr(source, "dist", source)
+        if hasattr(family, "xk"):
+            return Discrete(family.xk - family.xk[0] + low, family.pk)
+        median, spread = float(quartiles[1]), float(quartiles[2] - quartiles[0])
+        if any(kind.__name__ in ("rv_discrete", "DiscreteDistribution") for kind in type(family).__mro__):
+            return Counts(source, low, high, median)
+        if spread == 0:
+            return Discrete(np.array([median]), np.ones(1))
+        return Density(source, low, high, median, spread)
+
+
+class Density(Continuous):
+    """A continuous SciPy distribution, which knows its own quantiles."""
+
+    def __init__(self, source: Any, low: float, high: float, median: float, spread: float) -> None:
+        super().__init__(source.cdf, _method(source, "sf", "ccdf"), low, high, median, spread)
+        self._source = source
+
+    def quantile(self, p: Floats) -> Floats:
+        return self._invert("ppf", "icdf", p)
+
+    def upper_quantile(self, q: Floats) -> Floats:
+        return self._invert("isf", "iccdf", q)
+
+    def _invert(self, old: str, new: str, p: Floats) -> Floats:
+        with _far_tails():
+            found = np.reshape(_method(self._source, old, new)(p), np.shape(p))
+        return np.where((p > 0) & (p < 1), np.clip(found, *self.knots[[0, -1]]), found)
+
+
+class Counts(Discrete):
+    """A discrete SciPy distribution. A tail too long to list is known by its first two moments."""
+
+    def __init__(self, source: Any, low: float, high: float, median: float) -> None:
+        mean = float(np.squeeze(source.mean()))
+        if not math.isfinite(mean):
+            raise InputError(f"demand must have a finite mean; got a distribution whose mean is {mean}")
+        for reach in 2 ** np.arange(6, int(math.log2(MOST_VALUES)), 2):
+            values = np.arange(max(low, median - reach), min(high, median + reach) + 1)
+            masses = source.pmf(values)
+            open_ends = np.array([values[0] > low, values[-1] < high]) & (masses[[0, -1]] > 1e-40)
+            if not open_ends.any() and masses.sum() > 1 - 1e-6:
+                break
+        else:
+            rest = float(np.squeeze(_method(source, "sf", "ccdf")(values[-1])))
+            if rest > 1e-6 or masses.sum() < 1 - 2e-6:
+                raise InputError(
+                    f"a discrete demand must lie within {reach:,} units of its median; "
+                    "count in larger units, or use a continuous distribution"
+                )
+            values, masses = np.append(values, values[-1] + 1), np.append(masses, rest if rest > 1e-14 else 0)
+        super().__init__(values, masses)
+        self.low, self.high = (low, high) if len(self.atoms) > 1 else (self.low, self.high)
+        self._source, self._unlisted = source, (0.0, 0.0)
+        if open_ends.any():
+            variance = float(np.squeeze(_method(source, "var", "variance")()))
+            listed = float(self.masses @ (self.atoms - mean) ** 2)
+            self._unlisted = max(mean - self.mean, 0), max(variance - listed, 0) if variance >= 0 else math.inf
+            self.mean = mean
+
+    def surplus(self, x: Floats, power: int = 1) -> Floats:
+        first, second = self._unlisted
+        return super().surplus(x, power) + (first if power == 1 else second + 2 * (self.mean - x) * first)

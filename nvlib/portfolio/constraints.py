@@ -1,0 +1,153 @@
+"""Limits on a portfolio's order."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array
+from ..errors import Infeasible, InputError, out_of_reach
+
+
+@dataclass(frozen=True)
+class Budget:
+    """At most `limit` is spent on the whole order.
+
+    Examples
+    --------
+    >>> shop = nv.Portfolio([nv.Product(12, 8)], [[30], [40]], constraints=[nv.Budget(100)])
+    >>> shop.solve().order.round(4).tolist()
+    [12.5]
+    """
+
+    limit: float
+
+    def __post_init__(self) -> None:
+        check.store(self, limit=check.number("limit", self.limit, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """``weights @ order <= limit``: shelf space, oven time, or with negative weights a minimum.
+
+    Parameters
+    ----------
+    weights : sequence, or mapping from product name to number
+        A product that a mapping leaves out has weight 0.
+    limit : float
+
+    Examples
+    --------
+    >>> shelf = nv.Linear([2, 1], limit=50)
+    >>> nv.Portfolio([nv.Product(12, 8)] * 2, [[30, 30]], constraints=[shelf]).solve().order.round(4).tolist()
+    [10.0, 30.0]
+    """
+
+    weights: Any
+    limit: float
+
+    def __post_init__(self) -> None:
+        weights = _copy("weights", self.weights, signed=True)
+        check.store(self, weights=weights, limit=check.number("limit", self.limit))
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """``low <= order <= high``.
+
+    Parameters
+    ----------
+    low, high : number, sequence, or mapping from product name to number
+        One number holds for every product. None, or a product that a mapping leaves out, means no bound.
+
+    Examples
+    --------
+    >>> nv.Portfolio([nv.Product(12, 8)] * 2, [[5, 30]], constraints=[nv.Bounds(10, 20)]).solve().order.tolist()
+    [10.0, 20.0]
+    """
+
+    low: Any = 0
+    high: Any = None
+
+    def __post_init__(self) -> None:
+        low = _copy("low", 0 if self.low is None else self.low)
+        check.store(self, low=low, high=_copy("high", math.inf if self.high is None else self.high, infinite=True))
+
+
+def _copy(name: str, given: Any, *, signed: bool = False, infinite: bool = False) -> Any:
+    """A checked copy of a number, a sequence or a mapping."""
+    if isinstance(given, Mapping | pd.Series):
+        values = _copy(name, [value for _, value in given.items()], signed=signed, infinite=infinite)
+        return pd.Series(values, index=list(given.keys()))
+    entries = np.array(given, dtype=object)
+    unlimited = ((entries == math.inf) | np.equal(entries, np.array(None))) & infinite
+    return np.where(unlimited, math.inf, check.array(name, np.where(unlimited, 0, entries).tolist(), signed=signed))
+
+
+def by_product(name: str, given: Any, names: pd.Index, missing: float | None = None) -> Array:
+    """One number per product, from a sequence in the products' order or from a mapping by name."""
+    if isinstance(given, pd.Series) and given.index.equals(pd.RangeIndex(len(names))) and 0 not in names:
+        given = given.to_numpy()
+    if isinstance(given, Mapping | pd.Series):
+        keys = list(given.keys())
+        wrong = [key for key in keys if key not in names] or (missing is None and [n for n in names if n not in keys])
+        if wrong or len(set(keys)) < len(keys):
+            raise InputError(f"{name} must name each of the products {list(names)} once; got {keys}")
+        given = [given.get(key, missing) for key in names]
+    if np.shape(given) != (len(names),):
+        raise InputError(f"{name} must have one entry per product, {len(names)}; got shape {np.shape(given)}")
+    return np.asarray(given)
+
+
+class Region:
+    """The allowed orders: ``low <= order <= high``, ``rows @ order <= limits``, and any CVXPY functions."""
+
+    def __init__(self, constraints: Iterable[Any], names: pd.Index, cost: Array) -> None:
+        self.low, self.high = np.zeros(len(names)), np.full(len(names), math.inf)
+        self.functions: list[Callable[[Any], Any]] = []
+        self._labels, rows, limits = [], [], []
+        for position, item in enumerate(constraints if isinstance(constraints, Iterable) else [constraints]):
+            if isinstance(item, Budget | Linear):
+                rows.append(cost if isinstance(item, Budget) else by_product("weights", item.weights, names, 0))
+                limits.append(item.limit)
+                self._labels.append(f"constraints[{position}]: {type(item).__name__} limit")
+            elif isinstance(item, Bounds):
+                low = by_product("low", item.low, names, 0) if np.ndim(item.low) else item.low
+                high = by_product("high", item.high, names, math.inf) if np.ndim(item.high) else item.high
+                self.low, self.high = np.maximum(self.low, low), np.minimum(self.high, high)
+            elif callable(item) and not isinstance(item, type):
+                self.functions.append(item)
+            else:
+                raise InputError(
+                    "constraints must be Budget, Linear, Bounds, or functions of a CVXPY variable; "
+                    f"got {check.describe(item)}"
+                )
+        if (crossed := self.low > self.high).any():
+            i = np.argmax(crossed)
+            raise InputError(f"Bounds must have low <= high; got {self.low[i]:g} > {self.high[i]:g} for {names[i]}")
+        # Each row is scaled to a largest weight of 1, so that a solver's tolerance means the same for all.
+        matrix = np.array(rows, float).reshape(len(rows), len(names))
+        self._sizes = np.where(matrix.any(axis=1), np.abs(matrix).max(axis=1), 1)
+        self.rows, self.limits = matrix / self._sizes[:, None], np.array(limits) / self._sizes
+
+    def scaled(self, unit: Array) -> tuple[Array, Array]:
+        """Rows and limits of size about 1, for orders counted in `unit`."""
+        rows = self.rows * unit
+        sizes = np.where(rows.any(axis=1), np.abs(rows).max(axis=1), 1)
+        return rows / sizes[:, None], self.limits / sizes
+
+    def why_empty(self, integer: bool) -> Infeasible:
+        """The error for a region without an order: it names a limit that would do if it were raised, if any."""
+        from scipy.optimize import Bounds as Box
+        from scipy.optimize import LinearConstraint, milp
+
+        for i, label in enumerate(self._labels):
+            others = LinearConstraint(self.rows, ub=np.where(np.arange(len(self.limits)) == i, math.inf, self.limits))
+            least = milp(self.rows[i], constraints=others, bounds=Box(self.low, self.high), integrality=int(integer))
+            if least.success and least.fun > self.limits[i]:
+                return out_of_reach(label, self.limits[i] * self._sizes[i], least.fun * self._sizes[i])
+        return Infeasible(f"the constraints contradict each other: no {'whole ' if integer else ''}order meets them")
