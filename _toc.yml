@@ -1,0 +1,15 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    numbered: 1
+    chapters:
+      - file: notebooks/gotoh_takano
+  - caption: Findings
+    chapters:
+      - file: book/scorecard
+  - caption: Manual
+    chapters:
+      - file: book/library
+      - file: book/commands
+      - file: book/extending

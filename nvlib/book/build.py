@@ -1,0 +1,82 @@
+"""The whole build: execute the chapters, stage the pages, and compile them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from tqdm import tqdm
+
+from . import scorecard
+from .execute import execute_unless_cached, fingerprint
+from .pages import as_page
+from .sources import BuildError, chapters, read_chapter
+
+
+def build(root: Path, out: Path) -> Path:
+    """Build the book whose sources are in `root`, writing only under `out`. Returns its first page."""
+    for folder in ("html", "source"):
+        if (out / folder).exists() and not (out / "executed").exists():
+            raise BuildError(f"{out / folder} was not made by nvlib, and would be replaced; build in another folder")
+    sources = {name: read_chapter(root, name) for name in chapters(root)}
+    executed = _execute_all(sources, out / "executed")
+    stage = out / "source"
+    _stage(root, stage, executed)
+    print("Compiling the pages", file=sys.stderr)
+    command = [
+        sys.executable,
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+        ".",
+        "-W",
+        "--keep-going",
+        "-q",
+    ]
+    plain = {**os.environ, "NO_COLOR": "1"}
+    run = subprocess.run(command, cwd=stage, env=plain, capture_output=True, text=True, errors="replace")
+    if run.returncode:
+        raise BuildError(f"the pages did not compile:\n{run.stderr.split('Traceback')[0].strip() or run.stderr}")
+    html = stage / "_build" / "html"
+    for name, notebook in sources.items():
+        nbformat.write(notebook, html / "_sources" / "notebooks" / f"{name}.ipynb")  # what the download button serves
+    claims = [claim for _, claim in scorecard.gather(executed)]
+    (html / "claims.json").write_text(json.dumps(claims, indent=1, allow_nan=False), encoding="utf-8")
+    shutil.rmtree(out / "html", ignore_errors=True)
+    return html.rename(out / "html") / "index.html"
+
+
+def _execute_all(sources: dict[str, NotebookNode], cache: Path) -> dict[str, NotebookNode]:
+    library, done, failures = fingerprint(), {}, []
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        jobs = {pool.submit(execute_unless_cached, name, nb, cache, library): name for name, nb in sources.items()}
+        for job in tqdm(as_completed(jobs), "Executing", len(jobs), unit="notebook", disable=None, leave=False):
+            try:
+                done[jobs[job]], seconds, cached = job.result()
+                status = "unchanged" if cached else f"executed in {seconds:.0f} s"
+            except BuildError as error:
+                failures.append(str(error))
+                status = "FAILED"
+            tqdm.write(f"[{len(done) + len(failures)}/{len(jobs)}] {jobs[job]}: {status}", file=sys.stderr)
+    if failures:
+        raise BuildError("\n".join(failures))
+    return {name: done[name] for name in sources}
+
+
+def _stage(root: Path, stage: Path, executed: dict[str, NotebookNode]) -> None:
+    """Lay out what Jupyter Book reads, away from the sources."""
+    shutil.rmtree(stage, ignore_errors=True)
+    shutil.copytree(root / "book", stage / "book")
+    for file in ("_config.yml", "_toc.yml"):
+        shutil.copy(root / file, stage)
+    (stage / "notebooks").mkdir()
+    for name, notebook in executed.items():
+        nbformat.write(as_page(notebook), stage / "notebooks" / f"{name}.ipynb")
+    (stage / "book" / "_generated").mkdir()
+    for file, text in scorecard.fragments(executed).items():
+        (stage / "book" / "_generated" / file).write_text(text, encoding="utf-8")

@@ -1,0 +1,75 @@
+"""The ``nvlib`` command."""
+
+import argparse
+import importlib.util
+import itertools
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import __version__
+from .errors import Infeasible, InputError
+
+
+def _need_book_tools() -> None:
+    for module in ("jupyter_book", "jupytext", "papermill", "ipykernel"):
+        if importlib.util.find_spec(module) is None:
+            raise InputError(f'this command needs {module}; install nvlib with its book extra: pip install ".[book]"')
+
+
+def _book(args: argparse.Namespace) -> None:
+    _need_book_tools()
+    from .book.build import build
+    from .book.sources import find_root
+
+    print(f"The book is at {build(find_root(), Path('_build'))}")
+
+
+def _run(args: argparse.Namespace) -> None:
+    _need_book_tools()
+    import nbformat
+
+    from .book.execute import execute, parse_parameters
+    from .book.sources import find_root, read_chapter
+
+    notebook = read_chapter(find_root(), args.name)
+    parameters = parse_parameters(args.name, notebook, args.parameter)
+    numbered = (Path("_build", "runs", f"{args.name}-{n}.ipynb") for n in itertools.count(1))
+    output = args.output or next(path for path in numbered if not path.exists())
+    if output.exists():
+        raise InputError(f"{output} exists; choose another --output")
+    print(f"Executing {args.name}", file=sys.stderr)
+    text = nbformat.writes(execute(args.name, notebook, parameters, Path.cwd()))
+    output.parent.mkdir(parents=True, exist_ok=True)
+    with output.open("x", encoding="utf-8") as file:
+        file.write(text)
+    print(f"The executed notebook is at {output}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="nvlib", description="The risk-aware newsvendor, as a book you can run.")
+    parser.add_argument("--version", action="version", version=f"nvlib {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    book = commands.add_parser("book", help="execute the notebooks and build the book in _build/html")
+    book.set_defaults(action=_book)
+
+    run = commands.add_parser("run", help="execute one notebook with other parameters")
+    run.add_argument("name", metavar="NAME", help="the notebook, such as gotoh_takano")
+    run.add_argument("-p", "--parameter", nargs=2, action="append", default=[], metavar=("KEY", "VALUE"))
+    run.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: a new file in _build/runs")
+    run.set_defaults(action=_run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    args = _parser().parse_args(argv)
+    try:
+        args.action(args)
+    except (InputError, Infeasible, RuntimeError, OSError) as error:
+        print(f"nvlib: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,99 @@
+"""The commands, on a book of one small chapter."""
+
+import json
+
+import pytest
+
+from nvlib.cli import main
+
+CHAPTER = """# ---
+# jupyter:
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
+# ---
+
+# %% [markdown]
+# # Author: subject
+
+# %% tags=["parameters"]
+size = 2
+label = "a"
+
+# %%
+import matplotlib.pyplot as plt
+from nvlib.book import Claims, figure
+print(size * 21, label)
+Claims("tiny").check("Table 1", 4, 2 + 2, "A sum.")
+
+# %%
+plt.plot([0, 1])
+figure("A line.", alt="A rising line.")
+
+# %% [markdown]
+# ## Exercises
+#
+# ### Exercise: easy
+
+# %% [markdown]
+# **Solution.** Done.
+"""
+
+
+@pytest.fixture
+def chapter(tmp_path, monkeypatch):
+    (tmp_path / "book").mkdir()
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "book" / "index.md").write_text("# Start\n")
+    (tmp_path / "_config.yml").write_text("only_build_toc_files: true\nexecute: {execute_notebooks: 'off'}\n")
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/index\nparts: [chapters: [file: notebooks/tiny]]")
+    (tmp_path / "notebooks" / "tiny.py").write_text(CHAPTER)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    return tmp_path / "notebooks" / "tiny.py"
+
+
+def test_a_build_is_complete_and_a_second_skips_the_notebook(chapter, tmp_path, capsys):
+    assert main(["book"]) == 0, capsys.readouterr().err
+    html = tmp_path / "_build" / "html"
+    page = (html / "notebooks" / "tiny.html").read_text("utf-8")
+    assert 'alt="A rising line."' in page and "Exercise 1.1" in page and "nv-solution" in page
+    assert json.loads((html / "claims.json").read_text()) == [
+        {"paper": "tiny", "item": "Table 1", "verdict": "reproduced", "published": 4, "computed": 4, "note": "A sum."}
+    ]
+    download = (html / "_sources" / "notebooks" / "tiny.ipynb").read_text()
+    assert "papermill" not in download and str(tmp_path) not in download
+
+    (tmp_path / "book" / "index.md").write_text("# Start\n\n[Broken](nowhere.md)\n")
+    assert main(["book"]) == 1
+    errors = capsys.readouterr().err
+    assert "tiny: unchanged" in errors and "nowhere.md" in errors
+    assert (html / "notebooks" / "tiny.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("size * 21", "1 / 0", "tiny, code cell 2 ('import matplotlib.pyplot as plt') failed with ZeroDivisionError"),
+        ("2 + 2", "2 + 3", "Table 1 was expected to be reproduced, but is corrected"),
+        ('plt.plot([0, 1])\nfigure("A line.", alt="A rising line.")', "pass", "tiny has no figure"),
+    ],
+)
+def test_a_fault_fails_the_build(chapter, capsys, old, new, message):
+    chapter.write_text(CHAPTER.replace(old, new))
+    assert main(["book"]) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_run_takes_parameters_and_overwrites_nothing(chapter, tmp_path, capsys):
+    text = '"; raise SystemExit #'
+    assert main(["run", "tiny", "-p", "size", "3", "-p", "label", text, "-o", "out.ipynb"]) == 0
+    cells = json.loads((tmp_path / "out.ipynb").read_text())["cells"]
+    assert cells[3]["outputs"][0]["text"] == [f"63 {text}\n"]
+    for arguments, message in (
+        (["tiny", "-o", "out.ipynb"], "exists"),
+        (["tiny", "-p", "sise", "3"], "must be one of 'size', 'label'; got 'sise'"),
+        (["tiny", "-p", "size", "three"], "size must be a value such as 2"),
+        (["huge"], "must be one of 'tiny'"),
+    ):
+        assert main(["run", *arguments]) == 1
+        assert message in capsys.readouterr().err
+    assert chapter.read_text() == CHAPTER
