@@ -4,8 +4,12 @@ The public interface is the names listed here, `nvlib.plots` and `nvlib.book`. O
 """
 
 from .criteria.base import Criterion
+from .criteria.chance import Attainment
 from .criteria.mean_risk import CostCVaR, CVaR, ExpectedProfit, MeanCostCVaR, MeanCVaR, WorstCase
+from .criteria.satisficing import CVaRSatisficing, EntropicSatisficing
+from .criteria.seeking import ExponentialUtility, UpsideCVaR
 from .criteria.service import ServiceLevel, Shortfall
+from .criteria.spread import MeanStd, MinVariance
 from .decision import Decision
 from .demand.discrete import Scenarios
 from .demand.sd import sd_distribution
@@ -20,18 +24,24 @@ from .product import Product
 __version__ = "0.1.0"
 
 __all__ = [
+    "Attainment",
     "Bounds",
     "Budget",
     "CostCVaR",
     "Criterion",
     "CVaR",
+    "CVaRSatisficing",
     "Decision",
+    "EntropicSatisficing",
     "ExpectedProfit",
+    "ExponentialUtility",
     "Infeasible",
     "InputError",
     "Linear",
     "MeanCostCVaR",
     "MeanCVaR",
+    "MeanStd",
+    "MinVariance",
     "Newsvendor",
     "Outcome",
     "Payoff",
@@ -44,5 +54,6 @@ __all__ = [
     "Shortfall",
     "SolverError",
     "Unbounded",
+    "UpsideCVaR",
     "WorstCase",
 ]

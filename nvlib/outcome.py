@@ -11,6 +11,7 @@ from ._checks import Floats
 from .demand import as_distribution
 from .demand.base import Demand, Distribution
 from .demand.tent import Tent
+from .errors import Unbounded
 from .product import Product
 
 
@@ -68,6 +69,16 @@ class Payoff:
     def shortfall(self, target: Floats) -> Floats:
         """The mean amount by which profit misses `target`, counting a hit as zero."""
         return check.plain(self._profit.deficit(check.array("target", target, signed=True)))
+
+    def certainty_equivalent(self, aversion: float) -> Floats:
+        """The sure profit that is worth as much under exponential utility. A negative `aversion` seeks risk."""
+        value = self._profit.certainty_equivalent(check.number("aversion", aversion))
+        if np.isinf(value).any():
+            raise Unbounded(
+                f"expected exponential utility does not exist for aversion={aversion:g}: a tail of the distribution "
+                "is too heavy for it; bound the demand, or lower the aversion or the penalty"
+            )
+        return check.plain(value)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with mean profit {np.round(self.mean, 6)}>"

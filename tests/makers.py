@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import oracle
 import pytest
 from scipy import stats
 
@@ -75,3 +76,21 @@ def mean_risk(rng, mean):
 def signed(decision):
     """A decision's value, turned so that higher is better."""
     return -decision.value if decision.criterion.minimise else decision.value
+
+
+def assert_optimal(criterion, product, values, weights, integer):
+    """The decision scores what the oracle says, and no order on a fine grid scores more."""
+    vendor = nv.Newsvendor(product, nv.Scenarios(values, weights))
+    top = values.max() + 5
+    grid = np.arange(top) if integer else np.union1d(np.linspace(0, top, 2001), values)
+    scores, allowed = oracle.single(criterion, product, grid, values, weights)
+    try:
+        best = vendor.solve(criterion, integer=integer)
+    except nv.Infeasible:
+        assert not allowed.any(), criterion
+        return
+    score, met = oracle.single(criterion, product, best.order, values, weights)
+    assert met and (not integer or best.order.is_integer()), criterion
+    assert signed(best) == pytest.approx(score, rel=1e-9, abs=1e-9), criterion
+    assert score >= scores[allowed].max(initial=-np.inf) - 1e-9 * max(1, abs(score)), criterion
+    assert 0 <= best.gap <= 1e-3 * max(1, abs(score)), criterion

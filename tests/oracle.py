@@ -1,6 +1,7 @@
 """Brute force from the definitions. It imports nothing from nvlib, and uses none of the papers' formulas."""
 
 import numpy as np
+from scipy.special import logsumexp
 
 
 def profit(product, order, demand):
@@ -20,6 +21,10 @@ def lowest_mean(values, weights, tail):
     return (np.take_along_axis(values, rank, -1) * np.diff(filled, prepend=0)).sum(axis=-1) / tail
 
 
+def equivalent(values, weights, aversion):
+    return -logsumexp(-aversion * values[..., weights > 0], b=weights[weights > 0], axis=-1) / aversion
+
+
 def merit(criterion, profits, ideal, weights):
     """A criterion's score, turned so that higher is better, and whether its limit is met.
 
@@ -27,6 +32,7 @@ def merit(criterion, profits, ideal, weights):
     """
     c, name, mean = criterion, type(criterion).__name__, profits @ weights
     slack = 1e-10 * np.abs(profits).max(axis=-1)
+    variance = (profits - mean[..., None]) ** 2 @ weights
     scores = {
         "ExpectedProfit": lambda: mean,
         "CVaR": lambda: lowest_mean(profits, weights, c.tail),
@@ -36,10 +42,17 @@ def merit(criterion, profits, ideal, weights):
         "WorstCase": lambda: profits[..., weights > 0].min(axis=-1),
         "Shortfall": lambda: -np.maximum(c.target - profits, 0) @ weights,
         "ServiceLevel": lambda: mean,
+        "UpsideCVaR": lambda: -lowest_mean(-profits, weights, c.tail),
+        "Attainment": lambda: (profits >= c.target - 1e-11) @ weights,
+        "MinVariance": lambda: -variance,
+        "MeanStd": lambda: mean - c.weight * np.sqrt(variance),
+        "ExponentialUtility": lambda: equivalent(profits, weights, c.aversion),
     }
     allowed = np.full(np.shape(mean), True)
     if getattr(c, "min_mean", None) is not None:
         allowed = mean >= c.min_mean - slack
+    if name == "MinVariance":
+        allowed = mean >= c.target - slack
     return scores[name](), allowed
 
 

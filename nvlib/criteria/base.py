@@ -1,15 +1,17 @@
-"""What a criterion is, and how a concave one is maximised for one product."""
+"""What a criterion is, and how it is maximised for one product: globally, or directly if it is concave."""
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats
-from .._search import first_true
+from .._checks import Array, Floats
+from .._search import Ceiling, first_true, maximise
 from ..demand.base import ROUNDING, Demand
-from ..errors import out_of_reach
+from ..errors import SolverError, out_of_reach
 from ..outcome import Outcome, ProductOutcome
 from ..product import Product
 
@@ -23,23 +25,81 @@ class Optimum(NamedTuple):
 
 
 class Criterion(ABC):
-    """A way to score an outcome."""
+    """A way to score an outcome. For one of your own, subclass it and define `score`.
 
-    #: Whether a lower score is better.
+    It then works for every single-product demand, by a global search over the orders from zero to the highest
+    demand. That search proves nothing about an unknown score, so the decision's `gap` is None.
+
+    Attributes
+    ----------
+    minimise : bool, default False
+        Whether a lower score is better.
+    vectorised : bool, default False
+        Whether `score` takes the outcome of an array of orders, which is much faster.
+
+    Examples
+    --------
+    >>> class MedianProfit(nv.Criterion):
+    ...     def score(self, outcome):
+    ...         return outcome.quantile(0.5)
+    >>> nv.Newsvendor(nv.Product(4, 1), [10, 20, 70]).solve(MedianProfit()).order
+    20.0
+    """
+
     minimise: ClassVar[bool] = False
+    vectorised: ClassVar[bool] = False
 
     @abstractmethod
     def score(self, outcome: Outcome) -> Floats:
         """The figure that this criterion optimises. A limit that the criterion sets is not part of it."""
 
-    @abstractmethod
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
     def _solve(self, product: Product, demand: Demand, integer: bool) -> Optimum:
         """The best order for one product."""
+        return search(partial(self._merit, product, demand), None, product, demand, integer)
 
     def _merit(self, product: Product, demand: Demand, orders: Floats) -> Floats:
         """The scores of orders, turned so that higher is better."""
-        scores = self.score(ProductOutcome(product, demand, orders))
+        if self.vectorised:
+            scores = self.score(ProductOutcome(product, demand, orders))
+        else:
+            scores = np.array([self.score(ProductOutcome(product, demand, float(x))) for x in orders], float)
+        if np.isnan(scores).any():
+            raise SolverError(f"{self!r} scored an order as NaN")
         return -scores if self.minimise else scores
+
+
+def search(
+    merit: Callable[[Array], Array],
+    ceiling: Ceiling | None,
+    product: Product,
+    demand: Demand,
+    integer: bool,
+    *,
+    within: tuple[float, float] | None = None,
+    marks: Array | None = None,
+) -> Optimum:
+    """Search globally, from a grid that follows the demand. No order above the highest demand can be better."""
+    first, last = within or (0, max(demand.knots[-1], 0))
+    last = np.ceil(last) if integer else last
+    shares = np.linspace(0, 1, 33 if ceiling else 129)[1:-1]
+    thin = 10.0 ** -np.arange(2, 13)
+    neutral = float(demand.quantile(product.fractile))
+    body = np.concatenate([demand.quantile(np.append(shares, thin)), demand.upper_quantile(thin)])
+    even = shares * demand.quantile(0.999)
+    points = np.clip(np.concatenate([[first, last, neutral], body, even]), first, last)
+    marks = demand.atoms if marks is None else marks
+    order, gap = maximise(merit, points, ceiling, prefer=neutral, marks=marks, integer=integer)
+    return Optimum(order, "global search", gap)
+
+
+def roof(start: Array, stop: Array, at_start: Array, at_stop: Array, least: Floats, most: Floats) -> Array:
+    """The most that a function can reach between two points, if its slope stays between `least` and `most`."""
+    width = stop - start
+    rising = np.clip((at_stop - at_start - least * width) / np.maximum(most - least, 1e-100), 0, width)
+    return np.maximum(at_start + most * rising, np.maximum(at_start, at_stop))
 
 
 class Limit(NamedTuple):
@@ -65,6 +125,8 @@ class Limit(NamedTuple):
 
 class Concave(Criterion):
     """A criterion whose merit is concave in the order, so that it has one peak."""
+
+    vectorised = True
 
     @abstractmethod
     def _peak(self, product: Product, demand: Demand) -> Optimum:

@@ -21,6 +21,7 @@ class Targeted(Criterion):
     """A criterion whose only argument is a level of profit."""
 
     target: float
+    vectorised = True
 
     def __post_init__(self) -> None:
         check.store(self, target=check.number("target", self.target))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.polynomial import polyder, polyval
 
 from .._checks import Array, Floats
 from .._search import first_true
@@ -49,6 +49,19 @@ class Distribution(ABC):
     @abstractmethod
     def variance(self) -> Floats:
         """Var X, which may be infinite."""
+
+    @abstractmethod
+    def log_mgf(self, t: float) -> Floats:
+        """log E exp(t X), which may be infinite."""
+
+    def certainty_equivalent(self, aversion: float) -> Floats:
+        """The sure amount that is worth as much as X under exponential utility; it may be infinite."""
+        if aversion == 0:
+            return self.mean
+        exact = -self.log_mgf(-aversion) / aversion
+        # For a tiny aversion that quotient loses its digits, while the first terms of its series gain them.
+        tiny = np.isfinite(exact) & (abs(aversion) * np.sqrt(self.variance) < 1e-5)
+        return np.clip(np.where(tiny, self.mean - aversion * self.variance / 2, exact), self.low, self.high)
 
     def upper_quantile(self, q: Floats) -> Floats:
         """``quantile(1 - q)``; subclasses keep the digits of a tiny q."""
@@ -97,9 +110,16 @@ class Ramp:
             rise[:, 0] = 0
             start = self._beyond[len(self._tables) - 1] + np.concatenate([[0], np.cumsum(rise.sum(axis=0)[:-1])])
             self._tables.append(np.vstack([start, rise]))
+        return self._evaluate(self._tables[integrals], x)
+
+    def slope(self, x: Floats) -> Floats:
+        """The density."""
+        return self._evaluate(polyder(self._tables[0]) / self._widths, x)
+
+    def _evaluate(self, table: Array, x: Floats) -> Floats:
         piece = np.searchsorted(self.knots, x, side="right")
         position = np.minimum(np.maximum(x - self._starts[piece], 0) / self._widths[piece], 1e150)
-        return np.maximum(polyval(position, self._tables[integrals][:, piece], tensor=False), 0)
+        return np.maximum(polyval(position, table[:, piece], tensor=False), 0)
 
 
 class Demand(Distribution):
@@ -150,6 +170,17 @@ class Demand(Distribution):
     @cached_property
     def variance(self) -> float:
         return float(self.deficit(self.mean, 2) + self.surplus(self.mean, 2))
+
+    @abstractmethod
+    def tilted(self, t: float, x: Floats, side: int) -> Floats:
+        """log E exp(t (X - x)), counting only X > x for side 1, and only X <= x for side -1."""
+
+    def log_mgf(self, t: float) -> Floats:
+        return t * self.mean + np.logaddexp(self.tilted(t, self.mean, -1), self.tilted(t, self.mean, 1))
+
+    def reach(self, t: float, start: float, side: int) -> Array:
+        """Points from `start` outwards, as far as exp(t X) has weight. The last is infinite if that has no end."""
+        return np.array([start])
 
     def around(self, x: Floats) -> tuple[Floats, Floats]:
         """The possible values that are nearest to x, from below and from above."""

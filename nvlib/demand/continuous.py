@@ -13,6 +13,7 @@ from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from .._checks import Array, Floats
 from ..errors import InputError, SolverError
+from . import tilt
 from .base import ROUNDING, Demand, Ramp
 
 Curve = Callable[[Array], Array]
@@ -31,7 +32,7 @@ class Continuous(Demand):
     """A continuous distribution, from P(X <= x), P(X > x), its support, its median and its interquartile range."""
 
     def __init__(self, cdf: Curve, sf: Curve, low: float, high: float, median: float, spread: float) -> None:
-        self.low, self.high = low, high
+        self.low, self.high, self._spread = low, high, spread
         left, before = _outward(lambda x: cdf(-x), -median, -low, spread)
         right, after = _outward(sf, median, high, spread)
 
@@ -46,6 +47,22 @@ class Continuous(Demand):
         on_left = knots[:-1] < median
         self._lower = Ramp(knots, _pieces(tails, ~on_left), before)
         self._upper = Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
+        self._median = median
+
+    def log_density(self, x: Array) -> Array:
+        """The log of the density, here from the slope of the pieces."""
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(x < self._median, self._lower.slope(x), self._upper.slope(-x)))
+
+    def reach(self, t: float, start: float, side: int) -> Array:
+        return tilt.reach(self.log_density, t, start, side * self._spread, self.high if side > 0 else self.low)
+
+    def tilted(self, t: float, x: Floats, side: int) -> Floats:
+        x = np.asarray(x)
+        far = self.reach(t, side * np.max(side * np.append(self.knots, np.clip(x, self.low, self.high))), side)
+        if np.isinf(far[-1]):
+            return np.full(x.shape, np.inf)
+        return tilt.tilted_integral(self, self.log_density, np.append(self.knots, far), 1e-9 * self._spread, t, x, side)
 
 
 def _pieces(values: Array, complement: Floats) -> Array:

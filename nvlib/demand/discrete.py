@@ -11,6 +11,7 @@ from .. import _checks as check
 from .._checks import Array, Floats
 from ..errors import InputError
 from .base import ROUNDING, Demand, Ramp
+from .tilt import tilted_sum
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -83,6 +84,9 @@ class Discrete(Demand):
     def upper_quantile(self, q: Floats) -> Floats:
         found = self.atoms[::-1][np.searchsorted(self._down[:-1], q * (1 + ROUNDING), side="right")]
         return np.where(q <= 0, self.high, np.where(q >= 1, self.low, found))
+
+    def tilted(self, t: float, x: Floats, side: int) -> Floats:
+        return tilted_sum(self.atoms, np.log(self.masses), t, x, side)
 
     def around(self, x: Floats) -> tuple[Floats, Floats]:
         after = np.searchsorted(self.atoms, x)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
-from ..errors import InputError
+from .._checks import Array, Floats
+from ..errors import InputError, SolverError
+from . import tilt
 from .base import Demand
 from .continuous import Continuous
 from .discrete import Discrete
@@ -74,6 +75,10 @@ class Density(Continuous):
     def upper_quantile(self, q: Floats) -> Floats:
         return self._invert("isf", "iccdf", q)
 
+    def log_density(self, x: Array) -> Array:
+        with _far_tails():
+            return np.nan_to_num(self._source.logpdf(x), nan=-np.inf, neginf=-np.inf, posinf=-np.inf)
+
     def _invert(self, old: str, new: str, p: Floats) -> Floats:
         with _far_tails():
             found = np.reshape(_method(self._source, old, new)(p), np.shape(p))
@@ -113,3 +118,27 @@ class Counts(Discrete):
     def surplus(self, x: Floats, power: int = 1) -> Floats:
         first, second = self._unlisted
         return super().surplus(x, power) + (first if power == 1 else second + 2 * (self.mean - x) * first)
+
+    def _log_mass(self, x: Array) -> Array:
+        with _far_tails():
+            return np.nan_to_num(self._source.logpmf(x), nan=-np.inf, neginf=-np.inf)
+
+    def reach(self, t: float, start: float, side: int) -> Array:
+        return tilt.reach(self._log_mass, t, start, side, self.high if side > 0 else self.low)
+
+    def tilted(self, t: float, x: Floats, side: int) -> Floats:
+        # The tilt can move the weight far beyond the table, so list the values afresh.
+        steps = (
+            np.round(np.clip(np.array([np.min(x), np.max(x)], float), self.low, self.high) - self.atoms[0])
+            + self.atoms[0]
+        )
+        near, start = steps[::side]
+        far = self.reach(t, side * max(side * start, side * float(self.quantile(0.5))), side)[-1]
+        if math.isinf(far) and t * side > 0:
+            return np.full(np.shape(x), np.inf)
+        if abs(far - near) > MOST_VALUES:
+            if t * side > 0:
+                raise SolverError("exponential utility this strong puts its weight on too many values of the demand")
+            return super().tilted(t, x, side)
+        values = np.arange(min(near, far) - 1, max(near, far) + 2)
+        return tilt.tilted_sum(values, self._log_mass(values), t, x, side)

@@ -71,6 +71,13 @@ class Tent(Distribution):
         before, here, after = (self.demand.surplus(edge) for edge in (lower, self.order, upper))
         return np.maximum(self.left * (before - here) - self.right * (here - after), 0)
 
+    def log_sides(self, t: float) -> tuple[Floats, Floats]:
+        """log E exp(t (payoff - top)), over the days with leftovers and over those with shortages."""
+        return self.demand.tilted(t * self.left, self.order, -1), self.demand.tilted(-t * self.right, self.order, 1)
+
+    def log_mgf(self, t: float) -> Floats:
+        return t * self.top + np.logaddexp(*self.log_sides(t))
+
     @cached_property
     def mean(self) -> Floats:
         return self.top - self._drop()

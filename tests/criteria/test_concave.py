@@ -29,18 +29,8 @@ def test_no_order_beats_the_solver_on_a_table(seed, integer):
     rng = np.random.default_rng(seed)
     product, (values, weights) = makers.product(rng), makers.table(rng)
     vendor = nv.Newsvendor(product, nv.Scenarios(values, weights))
-    grid = np.arange(45) if integer else np.union1d(np.linspace(0, 45, 901), values)
     for criterion in [*every_criterion(rng, vendor), nv.WorstCase()]:
-        scores, allowed = oracle.single(criterion, product, grid, values, weights)
-        if not allowed.any():
-            with pytest.raises(nv.Infeasible):
-                vendor.solve(criterion, integer=integer)
-            continue
-        best = vendor.solve(criterion, integer=integer)
-        score, met = oracle.single(criterion, product, best.order, values, weights)
-        assert met and (not integer or best.order.is_integer())
-        assert signed(best) == pytest.approx(score, abs=1e-9)
-        assert score >= scores[allowed].max() - 1e-9, criterion
+        makers.assert_optimal(criterion, product, values, weights, integer)
 
 
 @seeds(12)
