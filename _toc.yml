@@ -5,6 +5,8 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/gotoh_takano
+      - file: notebooks/jian_xu
+      - file: notebooks/chen_long_perakis
   - caption: Findings
     chapters:
       - file: book/scorecard
