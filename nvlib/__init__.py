@@ -4,8 +4,8 @@ The public interface is the names listed here, `nvlib.plots` and `nvlib.book`. O
 """
 
 from .criteria.base import Criterion
-from .criteria.chance import Attainment
-from .criteria.mean_risk import CostCVaR, CVaR, ExpectedProfit, MeanCostCVaR, MeanCVaR, WorstCase
+from .criteria.chance import Attainment, VaRLimit
+from .criteria.mean_risk import CostCVaR, CVaR, CVaRLimit, ExpectedProfit, MeanCostCVaR, MeanCVaR, WorstCase
 from .criteria.satisficing import CVaRSatisficing, EntropicSatisficing
 from .criteria.seeking import ExponentialUtility, UpsideCVaR
 from .criteria.service import ServiceLevel, Shortfall
@@ -30,6 +30,7 @@ __all__ = [
     "CostCVaR",
     "Criterion",
     "CVaR",
+    "CVaRLimit",
     "CVaRSatisficing",
     "Decision",
     "EntropicSatisficing",
@@ -55,5 +56,6 @@ __all__ = [
     "SolverError",
     "Unbounded",
     "UpsideCVaR",
+    "VaRLimit",
     "WorstCase",
 ]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .criteria.base import Criterion
+from .criteria.chance import VaRLimit
 from .outcome import Outcome
 
 
@@ -50,19 +51,27 @@ class Decision:
     gap: float | None
     criterion: Criterion
 
+    @property
+    def shortfall_probability(self) -> float | None:
+        """For a `VaRLimit`, the true chance of a profit below its floor, whatever the method; else None."""
+        return self.outcome.probability_below(self.criterion.floor) if isinstance(self.criterion, VaRLimit) else None
+
     def _rows(self) -> list[tuple[str, str]]:
         def show(figure: Any, form: str = ",.6g") -> str:
             if not isinstance(figure, pd.Series):
                 return format(figure, form)
-            listed = ", ".join(f"{name}: {value:{form}}" for name, value in figure.iloc[:8].items())
-            return listed + (f", and {len(figure) - 8} more" if len(figure) > 8 else "")
+            labels = [f"{name}: " * (name != i) for i, name in enumerate(figure.index[:8])]
+            listed = "; ".join(label + format(value, form) for label, value in zip(labels, figure))
+            return listed + (f"; and {len(figure) - 8} more" if len(figure) > 8 else "")
 
         proof = "not proven optimal" if self.gap is None else f"within {self.gap:.2g} of the optimum"
+        missed = self.shortfall_probability
         return [
             ("order", show(self.order)),
             ("value", show(self.value)),
             ("mean profit", show(self.outcome.mean)),
             ("chance of a loss", show(self.outcome.probability_below(0), ".1%")),
+            *([] if missed is None else [("below the floor", show(missed, ".2%"))]),
             ("leftovers", show(self.outcome.leftovers)),
             ("fill rate", show(self.outcome.fill_rate, ".1%")),
             ("method", f"{self.method}, {'optimal' if self.gap == 0 else proof}"),

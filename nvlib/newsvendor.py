@@ -45,7 +45,7 @@ class Newsvendor(Problem):
         """What `order` leads to. For an array of orders, each figure is an array."""
         return ProductOutcome(self._product, self._demand, check.plain(check.array("order", order)))
 
-    def _solver(self, integer: bool, method: str) -> Solver:
+    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
         return lambda criterion: criterion._solve(self._product, self._demand, integer)
 
     def __repr__(self) -> str:

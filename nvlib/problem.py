@@ -14,6 +14,7 @@ from .decision import Decision
 from .outcome import Outcome
 
 Solver = Callable[[Criterion], Optimum]
+TIME_LIMIT = 30.0
 
 
 class Problem(ABC):
@@ -26,7 +27,7 @@ class Problem(ABC):
         """What `order` leads to."""
 
     @abstractmethod
-    def _solver(self, integer: bool, method: str) -> Solver:
+    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
         """A function that optimises criteria. It may remember what it learns from one for the next."""
 
     def _decide(self, solver: Solver, criterion: Criterion | None) -> Decision:
@@ -36,7 +37,14 @@ class Problem(ABC):
         outcome = self.outcome(order)
         return Decision(outcome._order, float(criterion.score(outcome)), outcome, method, gap, criterion)
 
-    def solve(self, criterion: Criterion | None = None, *, integer: bool = False, method: str = "auto") -> Decision:
+    def solve(
+        self,
+        criterion: Criterion | None = None,
+        *,
+        integer: bool = False,
+        method: str = "auto",
+        time_limit: float = TIME_LIMIT,
+    ) -> Decision:
         """Find the best order.
 
         Parameters
@@ -47,6 +55,8 @@ class Problem(ABC):
             Find the best whole order, which need not be the rounded one.
         method : str, default "auto"
             The solver, where the problem offers several.
+        time_limit : float, default 30
+            The seconds after which a portfolio's mixed-integer search returns its best order so far, with its gap.
 
         Returns
         -------
@@ -57,7 +67,11 @@ class Problem(ABC):
         Infeasible, Unbounded, SolverError
             If no order meets the limits, if the objective is infinite, or if the solver fails.
         """
-        return self._decide(self._solver(integer, check.choice("method", method, self._methods)), criterion)
+        method, seconds = (
+            check.choice("method", method, self._methods),
+            check.number("time_limit", time_limit, 0, above=True),
+        )
+        return self._decide(self._solver(integer, method, seconds), criterion)
 
     def frontier(
         self, tail: float, points: int = 20, *, cost: bool = False, integer: bool = False, method: str = "auto"
@@ -82,7 +96,7 @@ class Problem(ABC):
             ``frame["order"]`` has a column per product.
         """
         points, kind = check.count("points", points, 2), CostCVaR if cost else CVaR
-        solver = self._solver(integer, check.choice("method", method, self._methods))
+        solver = self._solver(integer, check.choice("method", method, self._methods), TIME_LIMIT)
         safest, richest = self._decide(solver, kind(tail)), self._decide(solver, None)
         floors = np.linspace(min(safest.outcome.mean, richest.value), richest.value, points)
         steps = [safest, *(self._decide(solver, kind(tail, min_mean=floor)) for floor in floors[1:])]

@@ -42,6 +42,8 @@ def merit(criterion, profits, ideal, weights):
         "WorstCase": lambda: profits[..., weights > 0].min(axis=-1),
         "Shortfall": lambda: -np.maximum(c.target - profits, 0) @ weights,
         "ServiceLevel": lambda: mean,
+        "CVaRLimit": lambda: mean,
+        "VaRLimit": lambda: mean,
         "UpsideCVaR": lambda: -lowest_mean(-profits, weights, c.tail),
         "Attainment": lambda: (profits >= c.target - 1e-11) @ weights,
         "MinVariance": lambda: -variance,
@@ -51,6 +53,10 @@ def merit(criterion, profits, ideal, weights):
     allowed = np.full(np.shape(mean), True)
     if getattr(c, "min_mean", None) is not None:
         allowed = mean >= c.min_mean - slack
+    if name == "CVaRLimit":
+        allowed = lowest_mean(profits, weights, c.tail) >= c.floor - slack
+    if name == "VaRLimit":
+        allowed = (profits < c.floor - slack[..., None] - 1e-11) @ weights <= c.probability + 1e-12
     if name == "MinVariance":
         allowed = mean >= c.target - slack
     return scores[name](), allowed

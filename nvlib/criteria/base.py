@@ -60,6 +60,11 @@ class Criterion(ABC):
         """The best order for one product."""
         return search(partial(self._merit, product, demand), None, product, demand, integer)
 
+    @property
+    def _limit(self) -> "Limit | None":
+        """The limit that an order must meet, if the criterion sets one."""
+        return None
+
     def _merit(self, product: Product, demand: Demand, orders: Floats) -> Floats:
         """The scores of orders, turned so that higher is better."""
         if self.vectorised:
@@ -80,6 +85,7 @@ def search(
     *,
     within: tuple[float, float] | None = None,
     marks: Array | None = None,
+    start: float = 0,
 ) -> Optimum:
     """Search globally, from a grid that follows the demand. No order above the highest demand can be better."""
     first, last = within or (0, max(demand.knots[-1], 0))
@@ -89,7 +95,7 @@ def search(
     neutral = float(demand.quantile(product.fractile))
     body = np.concatenate([demand.quantile(np.append(shares, thin)), demand.upper_quantile(thin)])
     even = shares * demand.quantile(0.999)
-    points = np.clip(np.concatenate([[first, last, neutral], body, even]), first, last)
+    points = np.clip(np.concatenate([[first, last, neutral, start], body, even]), first, last)
     marks = demand.atoms if marks is None else marks
     order, gap = maximise(merit, points, ceiling, prefer=neutral, marks=marks, integer=integer)
     return Optimum(order, "global search", gap)
@@ -103,14 +109,14 @@ def roof(start: Array, stop: Array, at_start: Array, at_stop: Array, least: Floa
 
 
 class Limit(NamedTuple):
-    """A floor on the score of a concave criterion. The orders that meet it form an interval."""
+    """A floor on the score of another criterion."""
 
     name: str
-    measure: "Concave"
+    measure: Criterion
     floor: float
 
     def nearest(self, order: float, product: Product, demand: Demand, integer: bool) -> float:
-        """The order nearest to `order` that meets the limit. With `integer`, both are whole."""
+        """The order nearest to `order` that meets a concave limit. With `integer`, both are whole."""
         safest = self.measure._solve(product, demand, integer).order
         best = self.measure._merit(product, demand, safest)
         rounding = 10 * ROUNDING * (abs(best) + product.underage * safest)
@@ -131,10 +137,6 @@ class Concave(Criterion):
     @abstractmethod
     def _peak(self, product: Product, demand: Demand) -> Optimum:
         """The best real order, of either sign, without the limit."""
-
-    @property
-    def _limit(self) -> Limit | None:
-        return None
 
     def _solve(self, product: Product, demand: Demand, integer: bool) -> Optimum:
         peak, method, gap = self._peak(product, demand)

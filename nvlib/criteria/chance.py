@@ -5,12 +5,17 @@ from functools import partial
 
 import numpy as np
 
+from .. import _checks as check
 from .._checks import Array, Floats
 from ..demand.base import Demand
+from ..errors import out_of_reach
 from ..outcome import Outcome, ProductOutcome
 from ..product import Product
-from .base import Optimum, search
+from .base import Criterion, Limit, Optimum, roof, search
+from .mean_risk import ExpectedProfit, WorstCase
 from .service import Targeted
+
+_NUDGE = 1 + 5e-13
 
 
 class Window:
@@ -59,3 +64,85 @@ class Attainment(Targeted):
             return 1 - window.least_miss(start, stop)
 
         return search(partial(self._merit, product, demand), ceiling, product, demand, integer, marks=window.marks)
+
+
+@dataclass(frozen=True)
+class BestFloor(Criterion):
+    """The highest level that profit falls below with at most this `probability`: the measure behind `VaRLimit`."""
+
+    probability: float
+    vectorised = True
+
+    def score(self, outcome: Outcome) -> Floats:
+        # Where the distribution is level at exactly this probability, the nudge takes the far end.
+        return outcome.quantile(min(self.probability * _NUDGE, 1))
+
+    def _solve(self, product: Product, demand: Demand, integer: bool) -> Optimum:
+        ceiling = partial(roof, least=-product.overage, most=product.underage)
+        return search(partial(self._merit, product, demand), ceiling, product, demand, integer)
+
+
+@dataclass(frozen=True)
+class VaRLimit(Criterion):
+    """The highest mean profit, among orders with P(profit < `floor`) <= `probability`.
+
+    Aker (2005), eq. (3.14), with ``floor = pi_0`` and ``probability = beta``. The inequality is strict, so that a
+    profit of exactly `floor` is no shortfall.
+
+    Parameters
+    ----------
+    floor : float
+        The profit to protect.
+    probability : float
+        The largest acceptable chance of earning less, in [0, 1].
+
+    Examples
+    --------
+    >>> round(nv.Newsvendor(nv.Product(10, 4), stats.uniform(0, 20)).solve(nv.VaRLimit(0, 0.05)).order, 6)
+    2.5
+    """
+
+    floor: float
+    probability: float
+    vectorised = True
+
+    def __post_init__(self) -> None:
+        probability = check.number("probability", self.probability, 0, 1)
+        check.store(self, floor=check.number("floor", self.floor), probability=probability)
+
+    def score(self, outcome: Outcome) -> Floats:
+        return outcome.mean
+
+    @property
+    def _limit(self) -> Limit | None:
+        if self.probability == 1:
+            return None
+        return Limit("floor", BestFloor(self.probability) if self.probability else WorstCase(), self.floor)
+
+    def _solve(self, product: Product, demand: Demand, integer: bool) -> Optimum:
+        neutral, limit = ExpectedProfit()._solve(product, demand, integer), self._limit
+        if limit is None:
+            return neutral
+        if not self.probability:
+            return Optimum(limit.nearest(neutral.order, product, demand, integer), "root finding")
+        allowed = self.probability * (1 + 1e-12)
+
+        def merit(orders: Array) -> Array:
+            outcome = ProductOutcome(product, demand, orders)
+            return np.where(outcome.probability_below(self.floor) <= allowed, outcome.mean, -np.inf)
+
+        if np.isfinite(merit(neutral.order)):
+            return neutral
+        # With a penalty the allowed orders may be several intervals, or single points. The safest order is one.
+        safest = Attainment(self.floor)._solve(product, demand, integer).order
+        if np.isinf(merit(safest)):
+            safest = limit.measure._solve(product, demand, integer).order
+        if np.isinf(merit(safest)):
+            raise out_of_reach(limit.name, self.floor, limit.measure._merit(product, demand, safest))
+        window = Window(product, demand, self.floor)
+
+        def ceiling(start: Array, stop: Array, at_start: Array, at_stop: Array) -> Array:
+            richest = ProductOutcome(product, demand, np.clip(neutral.order, start, stop)).mean
+            return np.where(window.least_miss(start, stop) <= allowed, richest, -np.inf)
+
+        return search(merit, ceiling, product, demand, integer, marks=window.marks, start=safest)

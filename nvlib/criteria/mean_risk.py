@@ -14,7 +14,7 @@ from ..demand.base import Demand
 from ..errors import Unbounded
 from ..outcome import Outcome
 from ..product import Product
-from .base import Concave, Limit, Optimum
+from .base import Concave, Criterion, Limit, Optimum
 
 
 class Blend(NamedTuple):
@@ -71,6 +71,11 @@ class MeanRisk(Concave):
                 return (needed <= 0) | ((needed <= tail) & (order >= balance(np.clip(needed, 0, tail))))
 
         return Optimum(first_true(past_peak, min(neutral, cautious), max(neutral, cautious)), "root finding")
+
+
+def blend_of(criterion: Criterion) -> Blend:
+    """What a portfolio maximises for a criterion: its blend, or else, within its limit, the mean."""
+    return criterion._blend if isinstance(criterion, MeanRisk) else Blend(mean=1, risk=0)
 
 
 @dataclass(frozen=True)
@@ -236,3 +241,37 @@ class WorstCase(MeanRisk):
             cause = "no lower end" if math.isinf(demand.low) else "no upper end, and shortages carry a penalty"
             raise Unbounded(f"the worst case is unbounded: demand has {cause}; bound the demand, or use CVaR")
         return super()._peak(product, demand)
+
+
+@dataclass(frozen=True)
+class CVaRLimit(MeanRisk):
+    """The highest mean profit, among orders whose worst `tail` of outcomes averages at least `floor`.
+
+    Aker (2005), eq. (5.3), with the loss bound as ``-floor`` and ``tail = 1 - beta``.
+
+    Parameters
+    ----------
+    floor : float
+        The least acceptable CVaR, as a profit.
+    tail : float
+        The share of outcomes in the CVaR, in (0, 1].
+
+    Examples
+    --------
+    >>> round(nv.Newsvendor(nv.Product(4, 1), stats.uniform(0, 100)).solve(nv.CVaRLimit(0, tail=0.25)).order, 6)
+    50.0
+    """
+
+    floor: float
+    tail: float
+
+    def __post_init__(self) -> None:
+        check.store(self, floor=check.number("floor", self.floor), tail=check.share("tail", self.tail))
+
+    @property
+    def _blend(self) -> Blend:
+        return Blend(mean=1, risk=0)
+
+    @property
+    def _limit(self) -> Limit:
+        return Limit("floor", CVaR(self.tail), self.floor)

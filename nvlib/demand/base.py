@@ -114,7 +114,11 @@ class Ramp:
 
     def slope(self, x: Floats) -> Floats:
         """The density."""
-        return self._evaluate(polyder(self._tables[0]) / self._widths, x)
+        return self._evaluate(self._slopes, x)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return polyder(self._tables[0]) / self._widths
 
     def _evaluate(self, table: Array, x: Floats) -> Floats:
         piece = np.searchsorted(self.knots, x, side="right")
@@ -170,6 +174,17 @@ class Demand(Distribution):
     @cached_property
     def variance(self) -> float:
         return float(self.deficit(self.mean, 2) + self.surplus(self.mean, 2))
+
+    @cached_property
+    def bulk(self) -> tuple[float, float]:
+        """The range that holds all but about 1e-15 of the probability."""
+        knots = self.knots
+        low, high = np.argmax(self.cdf(knots) > 1e-15), np.argmax(self.above(knots) <= 1e-15)
+        return float(knots[max(int(low) - 1, 0)]), float(knots[high])
+
+    @abstractmethod
+    def rule(self, breaks: Array) -> tuple[Array, Array]:
+        """Values and weights that give the mean of any bounded function which is smooth between `breaks`."""
 
     @abstractmethod
     def tilted(self, t: float, x: Floats, side: int) -> Floats:

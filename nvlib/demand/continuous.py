@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.polynomial.chebyshev import chebpts2, chebvander
+from numpy.polynomial.legendre import leggauss
 
 from .._checks import Array, Floats
 from ..errors import InputError, SolverError
@@ -20,6 +21,7 @@ Curve = Callable[[Array], Array]
 
 #: An unbounded tail is followed until it holds less than this.
 NEGLIGIBLE = 1e-30
+_GAUSS = leggauss(12)
 _DEGREE = 16
 _NODES = (chebpts2(_DEGREE + 1) + 1) / 2
 _TO_CHEBYSHEV = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
@@ -49,6 +51,13 @@ class Continuous(Demand):
         self._upper = Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
         self._median = median
 
+    def rule(self, breaks: Array) -> tuple[Array, Array]:
+        cuts = np.unique(np.clip(np.append(self.knots, breaks), *self.bulk))
+        values = cuts[:-1] + np.diff(cuts) * (_GAUSS[0][:, None] + 1) / 2
+        weights = _GAUSS[1][:, None] * self._lower.slope(values) + 1e-300
+        # Scaling each piece to its exact mass keeps the rule right next to a pole of the density.
+        return values.ravel(), (weights / weights.sum(axis=0) * np.diff(self.cdf(cuts))).ravel()
+
     def log_density(self, x: Array) -> Array:
         """The log of the density, here from the slope of the pieces."""
         with np.errstate(divide="ignore"):
@@ -72,6 +81,11 @@ def _pieces(values: Array, complement: Floats) -> Array:
     return pieces
 
 
+def _misfit(values: Array) -> Floats:
+    """The error of a polynomial through `values` at the nodes, judged by its last Chebyshev coefficients."""
+    return np.abs(_TO_CHEBYSHEV[-3:] @ values).max(axis=0)
+
+
 def _outward(sf: Curve, median: float, end: float, spread: float) -> tuple[Array, tuple[float, float]]:
     """First knots from the median to the upper `end`, and the two integrals of `sf` past the last of them."""
     knots, tails = np.empty(0), np.empty(0)
@@ -83,9 +97,11 @@ def _outward(sf: Curve, median: float, end: float, spread: float) -> tuple[Array
         if spent.any() or block[-1] >= end:
             break
     if math.isfinite(end) and not spent.any():
-        # A density often has a root or a pole at the end of its support, so close in on that end.
-        last = knots[-1] if len(knots) else median
-        return np.concatenate([knots, end - (end - last) * 0.5 ** np.arange(1, 50), [end]]), (0, 0)
+        # A density often has a root or a pole at the end of its support; if so, close in on that end.
+        width = end - (knots[-1] if len(knots) else median)
+        values = sf(end - width * _NODES)
+        halvings = np.arange(1, 1 if _misfit(values) <= ROUNDING * values[-1] else 50)
+        return np.concatenate([knots, end - width * 0.5**halvings, [end]]), (0, 0)
     last = max(int(np.argmax(spent)), 1) if spent.any() else len(knots) - 1
     if math.isfinite(end):
         return np.append(knots[: last + 1], end), (0, 0)
@@ -109,7 +125,7 @@ def _refine(tail: Callable[[Array, Floats], Array], knots: Array, median: float,
     while len(start):
         values = tail(start + _NODES[:, None] * (stop - start), start < median)
         values = np.clip(np.nan_to_num(values), 0, 1)
-        error = np.abs(_TO_CHEBYSHEV[-3:] @ values).max(axis=0)
+        error = _misfit(values)
         done = error <= ROUNDING * values.max(axis=0) + NEGLIGIBLE
         done |= stop - start <= 1e-15 * spread + 1e-14 * np.abs(start)
         if previous is not None:

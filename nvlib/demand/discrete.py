@@ -85,6 +85,9 @@ class Discrete(Demand):
         found = self.atoms[::-1][np.searchsorted(self._down[:-1], q * (1 + ROUNDING), side="right")]
         return np.where(q <= 0, self.high, np.where(q >= 1, self.low, found))
 
+    def rule(self, breaks: Array) -> tuple[Array, Array]:
+        return self.atoms, self.masses
+
     def tilted(self, t: float, x: Floats, side: int) -> Floats:
         return tilted_sum(self.atoms, np.log(self.masses), t, x, side)
 

@@ -57,14 +57,24 @@ class Tent(Distribution):
         exact = np.array([self.at(d) for edge in self.edges(self.top - level) for d in self.demand.around(edge)])
         return np.take_along_axis(exact, np.abs(exact - level).argmin(axis=0)[None], axis=0)[0]
 
-    def _drop(self, beyond: Floats = 0, power: int = 1) -> Floats:
+    def drop(self, beyond: Floats = 0, power: int = 1) -> Floats:
         """E max(top - payoff - beyond, 0) ** power."""
         lower, upper = self.edges(beyond)
         short = self.right**power * self.demand.surplus(upper, power) if self.right else 0
         return self.left**power * self.demand.deficit(lower, power) + short
 
+    def drop_slope(self, beyond: Floats) -> Floats:
+        """The slope of `drop` in the order, from the right."""
+        lower, upper = self.edges(beyond)
+        return self.left * self.demand.cdf(lower) - (self.right * self.demand.above(upper) if self.right else 0)
+
+    @property
+    def sure_drop(self) -> Floats:
+        """How far under the top the payoff lies on every day but a negligible few, if the order misses demand."""
+        return self.top - self.at(np.clip(self.order, *self.demand.bulk))
+
     def deficit(self, x: Floats) -> Floats:
-        return self._drop(np.maximum(self.top - x, 0)) + np.maximum(x - self.top, 0)
+        return self.drop(np.maximum(self.top - x, 0)) + np.maximum(x - self.top, 0)
 
     def surplus(self, x: Floats) -> Floats:
         lower, upper = self.edges(np.maximum(self.top - x, 0))
@@ -80,8 +90,8 @@ class Tent(Distribution):
 
     @cached_property
     def mean(self) -> Floats:
-        return self.top - self._drop()
+        return self.top - self.drop()
 
     @cached_property
     def variance(self) -> Floats:
-        return np.where(self.low < self.high, np.maximum(self._drop(power=2) - self._drop() ** 2, 0), 0)
+        return np.where(self.low < self.high, np.maximum(self.drop(power=2) - self.drop() ** 2, 0), 0)

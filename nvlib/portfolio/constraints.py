@@ -134,6 +134,16 @@ class Region:
         self._sizes = np.where(matrix.any(axis=1), np.abs(matrix).max(axis=1), 1)
         self.rows, self.limits = matrix / self._sizes[:, None], np.array(limits) / self._sizes
 
+    @property
+    def free(self) -> bool:
+        """Whether every order is allowed."""
+        return not (self.functions or len(self.limits) or self.low.any() or np.isfinite(self.high).any())
+
+    def admits(self, order: Array) -> bool:
+        """Whether `order` meets the bounds and the linear limits, up to rounding."""
+        within = self.rows @ order <= self.limits + 1e-12 * (np.abs(self.rows) @ order)
+        return bool(within.all() and (order >= self.low).all() and (order <= self.high).all())
+
     def scaled(self, unit: Array) -> tuple[Array, Array]:
         """Rows and limits of size about 1, for orders counted in `unit`."""
         rows = self.rows * unit

@@ -1,15 +1,12 @@
-"""A portfolio's prices and its demand, as the solvers see them."""
+"""What every portfolio has, whatever the form of its demand."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from ..demand.discrete import Discrete, Scenarios
 from ..errors import InputError
 from ..outcome import Outcome
 from ..product import Product
@@ -23,8 +20,31 @@ class Market(ABC):
         figures = [(p.cost, p.margin, p.overage, p.underage, p.penalty) for p in products]
         self.cost, self.margin, self.overage, self.underage, self.penalty = np.array(figures).T
 
+    @property
     @abstractmethod
-    def outcome(self, order: Array) -> Outcome: ...
+    def unit(self) -> Array:
+        """A large demand for each product. Solvers count in it, so that their tolerances hold at any scale."""
+
+    @property
+    def money(self) -> float:
+        """A typical product's stake: the solvers' unit of money."""
+        return float(np.mean((self.overage + self.underage) * self.unit))
+
+    @abstractmethod
+    def outcome(self, order: Array) -> Outcome:
+        """What an order leads to."""
+
+
+class PortfolioOutcome(Outcome):
+    """The outcome of an order for each product of a market."""
+
+    def __init__(self, market: Market, order: Array) -> None:
+        self._market, self._units = market, order
+        self._order = pd.Series(order, market.names, name="order", copy=True)
+
+    @property
+    def _rounding(self) -> float:
+        return 1e-12 * float((self._market.underage + self._market.overage) @ self._units)
 
 
 def labels(products: Sequence[Product]) -> pd.Index:
@@ -33,85 +53,3 @@ def labels(products: Sequence[Product]) -> pd.Index:
     if names.has_duplicates:
         raise InputError(f"products must have different names; got {names[names.duplicated()][0]!r} twice")
     return names
-
-
-def match(products: Sequence[Product], columns: Sequence[Any]) -> tuple[pd.Index, list[int] | slice]:
-    """The products' names, and which columns hold their demand: by name if they are named, else by position."""
-    if all(p.name is None for p in products):
-        if len(set(columns)) < len(columns):
-            raise InputError(f"demand must have different column names; got {list(columns)}")
-        return pd.Index(columns), slice(None)
-    names, heads = labels(products), [str(column) for column in columns]
-    for name in names:
-        if not isinstance(name, str):
-            raise InputError(f"products must be all named or all unnamed, to match columns; product {name} has no name")
-        if heads.count(name) != 1:
-            raise InputError(f"demand must have exactly one column named {name!r}; got the columns {heads}")
-    return names, [heads.index(name) for name in names]
-
-
-class ScenarioMarket(Market):
-    """Demand as a table, with a row per scenario and a column per product."""
-
-    def __init__(self, products: Sequence[Product], source: Any) -> None:
-        if isinstance(source, pd.DataFrame):
-            source = source.iloc[:, match(products, list(source.columns))[1]]
-        scenarios = source if isinstance(source, Scenarios) else Scenarios(source)
-        table = scenarios.values.reshape(len(scenarios.values), -1)
-        names, columns = match(products, scenarios.columns) if scenarios.columns else (labels(products), slice(None))
-        if not isinstance(columns, slice) and columns != list(range(table.shape[1])):
-            table = table.take(columns, axis=1)
-        if table.shape[1] != len(products):
-            raise InputError(
-                f"demand must have a row per scenario and a column for each of {len(products)} products; "
-                f"got shape {scenarios.values.shape}"
-            )
-        super().__init__(products, names)
-        possible = slice(None) if scenarios.weights.all() else scenarios.weights > 0
-        self.demand, self.weights = table[possible], scenarios.weights[possible]
-
-    @cached_property
-    def mean_demand(self) -> Array:
-        return self.weights @ self.demand
-
-    def outcome(self, order: Array) -> Outcome:
-        return ScenarioOutcome(self, order)
-
-
-class ScenarioOutcome(Outcome):
-    """The outcome of a portfolio on scenarios."""
-
-    def __init__(self, market: ScenarioMarket, order: Array) -> None:
-        self._market, self._units, self._order = market, order, pd.Series(order, market.names, name="order", copy=True)
-
-    @cached_property
-    def _sweep(self) -> tuple[Array, Array]:
-        """Each scenario's profit, and each product's mean sales. Blocks of rows keep the memory small."""
-        m, order = self._market, self._units
-        profit, sales = np.empty(len(m.demand)), np.zeros(len(order))
-        step = 2**16 // len(order) + 1
-        for rows in (slice(start, start + step) for start in range(0, len(profit), step)):
-            sold = np.minimum(m.demand[rows], order)
-            profit[rows] = sold @ (m.underage + m.overage) - m.demand[rows] @ m.penalty - m.overage @ order
-            sales += m.weights[rows] @ sold
-        return profit, sales
-
-    @cached_property
-    def _profit(self) -> Discrete:  # type: ignore[override]
-        return Discrete(self._sweep[0], self._market.weights)
-
-    @cached_property
-    def _saving(self) -> Discrete:  # type: ignore[override]
-        return Discrete(self._sweep[0] - self._market.demand @ self._market.margin, self._market.weights)
-
-    @property
-    def _rounding(self) -> float:
-        return 1e-12 * float((self._market.underage + self._market.overage) @ self._units)
-
-    @property
-    def leftovers(self) -> pd.Series:
-        return pd.Series(np.maximum(self._units - self._sweep[1], 0), self._market.names)
-
-    @property
-    def lost_sales(self) -> pd.Series:
-        return pd.Series(np.maximum(self._market.mean_demand - self._sweep[1], 0), self._market.names)

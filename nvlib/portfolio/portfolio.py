@@ -3,17 +3,21 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from .. import _checks as check
 from ..criteria.base import Criterion, Optimum
-from ..criteria.mean_risk import MeanRisk
+from ..criteria.chance import VaRLimit
+from ..criteria.mean_risk import MeanRisk, WorstCase
 from ..errors import InputError, out_of_reach
 from ..outcome import Outcome
 from ..problem import Problem, Solver
 from ..product import Product
 from .constraints import Region, by_product
-from .market import ScenarioMarket
+from .independent import IndependentMarket, is_independent
+from .scenarios import ScenarioMarket
 
-_TAKES = "ExpectedProfit, CVaR, CostCVaR, MeanCVaR, MeanCostCVaR and WorstCase"
+_TAKES = "ExpectedProfit, CVaR, CostCVaR, MeanCVaR, MeanCostCVaR, WorstCase, CVaRLimit and VaRLimit"
 
 
 class Portfolio(Problem):
@@ -22,15 +26,17 @@ class Portfolio(Problem):
     Parameters
     ----------
     products : sequence of Product
-    demand : 2-D array, DataFrame or Scenarios
-        A row per scenario, so any correlation. Named products are matched to a DataFrame's columns by name,
+    demand : 2-D array, DataFrame, Scenarios, or list of distributions
+        Distributions are independent, and in the products' order.
+        A table has a row per scenario, so any correlation. Named products are matched to a DataFrame's columns by name,
         and other columns are ignored.
     constraints : sequence of Budget, Linear, Bounds or functions, optional
         A function takes the order as a CVXPY variable, and returns a CVXPY constraint or a list of them.
 
     Notes
     -----
-    The `method` of `solve` may be ``"lp"``, the linear program of Gotoh and Takano (2005).
+    The `method` of `solve` may be ``"lp"``, the linear program of Gotoh and Takano (2005), for scenarios;
+    or ``"normal"``, the approximation of Aker (2005), for distributions. ``"auto"`` never chooses the latter.
 
     Examples
     --------
@@ -40,7 +46,7 @@ class Portfolio(Problem):
     {'lamb': 18.0, 'steak': 11.0}
     """
 
-    _methods = ("auto", "lp")
+    _methods = ("auto", "lp", "normal")
 
     def __init__(self, products: Iterable[Product], demand: Any, constraints: Iterable[Any] = ()) -> None:
         listed = tuple(products) if isinstance(products, Iterable) else ()
@@ -48,7 +54,7 @@ class Portfolio(Problem):
             raise InputError(f"products must be a list of at least one Product; got {check.describe(products)}")
         for product in listed:
             check.instance("each of products", product, Product, "Product(price=12, cost=8)")
-        self._market = ScenarioMarket(listed, demand)
+        self._market = (IndependentMarket if is_independent(demand) else ScenarioMarket)(listed, demand)
         self._region = Region(constraints, self._market.names, self._market.cost)
 
     @property
@@ -63,19 +69,47 @@ class Portfolio(Problem):
         """
         return self._market.outcome(check.array("order", by_product("order", order, self._market.names)))
 
-    def _solver(self, integer: bool, method: str) -> Solver:
-        from .program import Program  # Here, because CVXPY takes a second to import.
+    def _engine(self, criterion: Criterion, integer: bool, method: str, time_limit: float) -> Any:
+        """The solver for a criterion. Each is imported here, because CVXPY takes a second to load."""
+        market: ScenarioMarket | IndependentMarket | None = self._market
+        if isinstance(market, IndependentMarket):
+            concave = isinstance(criterion, MeanRisk) and not isinstance(criterion, WorstCase)
+            table = market.as_scenarios() if method != "normal" and (concave or method != "auto") else None
+            if table is None and method in ("auto", "normal"):
+                from .climb import Climber
 
-        engine = Program(self._market, self._region, integer)
+                return Climber(market, self._region, integer, time_limit, normal=method == "normal")
+            market = table
+        if market is None or method == "normal":
+            needs = "a list of independent distributions" if method == "normal" else "scenarios"
+            raise InputError(f"method={method!r} needs demand given as {needs}; use method='auto'")
+        from .program import Program
+
+        return Program(market, self._region, integer, time_limit)
+
+    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
+        engines: dict[type, Any] = {}
 
         def solve(criterion: Criterion) -> Optimum:
-            if not isinstance(criterion, MeanRisk):
+            if not isinstance(criterion, MeanRisk | VaRLimit):
                 raise InputError(f"a portfolio takes {_TAKES}; got {criterion!r}")
+            market, region = self._market, self._region
+            if isinstance(market, IndependentMarket) and len(self.products) == 1 and region.free and method == "auto":
+                order, how, gap = criterion._solve(self.products[0], market.demands[0], integer)
+                return Optimum(np.array([order]), how, gap)
+            if type(criterion) not in engines:
+                engines[type(criterion)] = self._engine(criterion, integer, method, time_limit)
+            engine, limit = engines[type(criterion)], criterion._limit
+            if limit and isinstance(limit.measure, WorstCase) and isinstance(market, IndependentMarket):
+                market.check_bounded()
             if optimum := engine.solve(criterion):
                 return optimum
-            if limit := criterion._limit:
-                raise out_of_reach(limit.name, limit.floor, self._decide(solve, limit.measure).value)
-            raise self._region.why_empty(integer)
+            if limit and (safest := engine.solve(limit.measure)):
+                best = limit.measure.score(self.outcome(safest.order))
+                raise out_of_reach(
+                    limit.name, limit.floor, engine.score(limit.measure, safest.order) if method == "normal" else best
+                )
+            raise region.why_empty(integer)
 
         return solve
 

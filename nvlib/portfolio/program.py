@@ -1,103 +1,109 @@
-"""The linear programs (29) and (31) of Gotoh and Takano (2005), written in CVXPY to be read."""
+"""The linear programs (29) and (31) of Gotoh and Takano (2005), written in CVXPY to be read.
 
-import warnings
-from collections.abc import Iterable
+A limit on the value at risk adds a yes-or-no variable for each scenario, which makes the program mixed-integer.
+"""
+
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from ..criteria.base import Optimum
-from ..criteria.mean_risk import Blend, MeanRisk
-from ..errors import InputError, SolverError
+from .._checks import Array
+from ..criteria.base import Criterion, Optimum
+from ..criteria.chance import BestFloor
+from ..criteria.mean_risk import CVaRLimit, ExpectedProfit, blend_of
+from ..errors import InputError
 from .constraints import Region
-from .market import ScenarioMarket
+from .orders import Orders, OutOfTime
+from .scenarios import ScenarioMarket
 
-TOLERANCE = 1e-9
+#: A `VaRLimit` is refused for more scenarios than this, or more scenarios times products.
+MOST_SCENARIOS, MOST_CELLS = 2_000, 20_000
 
 
-class Program:
-    """The variables and constraints that every criterion shares.
+class Program(Orders):
+    """The variables and constraints that every criterion shares."""
 
-    Each product is counted in units of its largest demand, and money in units of a typical product's stake,
-    so that the solver's tolerances mean the same at any scale.
-    """
+    market: ScenarioMarket
 
-    def __init__(self, market: ScenarioMarket, region: Region, integer: bool) -> None:
-        self.region, self.integer, self.weights = region, integer, market.weights
-        largest = market.demand.max(axis=0)
-        self.unit = unit = np.where(largest > 0, largest, largest.max() or 1)
-        self.money = float(np.mean((market.overage + market.underage) * unit))
-        demand = market.demand / unit
-        margin, overage, underage = (m * unit / self.money for m in (market.margin, market.overage, market.underage))
-
-        self.order = order = cp.Variable(len(unit), bounds=[region.low / unit, region.high / unit])
+    def __init__(self, market: ScenarioMarket, region: Region, integer: bool, time_limit: float) -> None:
+        super().__init__(market, region, integer, time_limit)
+        order, demand, scale = self.order[None, :], market.demand / market.unit, market.unit / market.money
         leftover = cp.Variable(demand.shape, nonneg=True)  # the paper's w
         shortage = cp.Variable(demand.shape, nonneg=True)  # the paper's z
-        self.constraints = [leftover >= order[None, :] - demand, shortage >= demand - order[None, :]]
-        self.cost = leftover @ overage + shortage @ underage
-        self.profit = demand @ margin - self.cost
+        self.constraints += [leftover >= order - demand, shortage >= demand - order]
+        self.cost = leftover @ (market.overage * scale) + shortage @ (market.underage * scale)
+        self.profit = demand @ (market.margin * scale) - self.cost
 
-        if len(region.limits):
-            rows, limits = region.scaled(unit)
-            self.constraints.append(rows @ order <= limits)
-        if integer or region.functions:
-            units = cp.Variable(len(unit), integer=integer)
-            self.constraints.append(units == cp.multiply(unit, order))
-            for function in region.functions:
-                self.constraints += _checked(function(units))
-
-    def objective(self, blend: Blend) -> cp.Expression:
+    def merit(self, criterion: Criterion) -> cp.Expression:
         """A blend of mean profit and CVaR, which is concave."""
-        value = blend.mean * (self.weights @ self.profit)
+        blend, weights = blend_of(criterion), self.market.weights
+        value = blend.mean * (weights @ self.profit)
         if blend.risk:
             payoff = -self.cost if blend.cost else self.profit
             edge = cp.Variable()  # the paper's -alpha
             # No scenario can be more than the whole tail; with that cap a tail of 0 gives the worst case.
-            shares = self.weights / np.maximum(blend.tail, self.weights)
+            shares = weights / np.maximum(blend.tail, weights)
             value += blend.risk * (edge - shares @ cp.pos(edge - payoff))
         return value
 
-    def maximise(self, objective: cp.Expression, limits: list[cp.Constraint]) -> Optimum | None:
-        """The best order, or None if no order meets the constraints."""
-        problem = cp.Problem(cp.Maximize(objective), self.constraints + limits)
-        linear = problem.is_lp()
-        if self.integer and not linear:
-            raise InputError("constraints must be linear with integer=True; got a function that gives others")
-        # The simplex method ends on an exact vertex, but the interior-point method is faster on large tables.
-        simplex = self.integer or (linear and len(self.weights) * len(self.unit) <= 20_000)
-        options: dict[str, Any] = {"solver": cp.CLARABEL, "tol_gap_abs": TOLERANCE, "tol_gap_rel": TOLERANCE}
-        if simplex:
-            options = {"solver": cp.HIGHS, "mip_rel_gap": TOLERANCE, "mip_abs_gap": TOLERANCE}
-            options |= {f"{kind}_feasibility_tolerance": TOLERANCE for kind in ("primal", "dual", "mip")}
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # CVXPY only warns of an inaccurate answer; below, it is an error.
-                problem.solve(canon_backend=cp.SCIPY_CANON_BACKEND, **options)
-        except cp.SolverError as error:
-            raise SolverError(f"the program could not be solved: {error}") from error
-        if problem.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-            return None
-        if problem.status != cp.OPTIMAL:
-            raise SolverError(f"the program's solver stopped with the status {problem.status!r}")
-        order = np.clip(self.order.value * self.unit, self.region.low, self.region.high)
-        exact = simplex and not self.integer
-        gap = 0.0 if exact else TOLERANCE * (1 + abs(problem.value)) * self.money
-        return Optimum(order.round() if self.integer else order, "lp", gap)
-
-    def solve(self, criterion: MeanRisk) -> Optimum | None:
+    def solve(self, criterion: Criterion) -> Optimum | None:
         """The best order for a criterion, or None if no order meets its limit and the constraints."""
-        limits = []
-        if limit := criterion._limit:
-            assert isinstance(limit.measure, MeanRisk)
-            limits.append(self.objective(limit.measure._blend) >= limit.floor / self.money)
-        return self.maximise(self.objective(criterion._blend), limits)
+        limit, money = criterion._limit, self.market.money
+        if isinstance(criterion, BestFloor):
+            floor = cp.Variable()
+            return self._with_misses(floor, floor, criterion.probability)
+        if limit and isinstance(limit.measure, BestFloor):
+            return self._var_limit(limit.floor, limit.measure.probability)
+        limits = [self.merit(limit.measure) >= limit.floor / money] if limit else []
+        return self.maximise(self.merit(criterion), limits, large=self.market.demand.size > MOST_CELLS)
 
+    def _var_limit(self, floor: float, probability: float) -> Optimum | None:
+        """The mixed-integer search; or, if its time runs out before it has any order, a cautious one."""
+        self._check_size()
+        richest = self.solve(ExpectedProfit())
+        if richest is None or self.market.outcome(richest.order).probability_below(floor) <= probability:
+            return richest
+        try:
+            return self._with_misses(self.merit(ExpectedProfit()), floor / self.market.money, probability)
+        except OutOfTime:
+            # An order that meets the same floor in CVaR meets it in value at risk too.
+            if (stricter := self.solve(CVaRLimit(floor, probability))) is None:
+                raise
+        gap = self.market.outcome(richest.order).mean - self.market.outcome(stricter.order).mean
+        return Optimum(stricter.order, "lp", gap + (richest.gap or 0))
 
-def _checked(result: Any) -> list[cp.Constraint]:
-    """What a user's constraint function returned, as a list."""
-    listed = list(result) if isinstance(result, Iterable) and not isinstance(result, cp.Expression) else [result]
-    for item in listed:
-        if not isinstance(item, cp.Constraint) or not item.is_dcp():
-            raise InputError(f"a constraint function must return convex CVXPY constraints; got {item}")
-    return listed
+    def _check_size(self) -> None:
+        rows, columns = self.market.demand.shape
+        if rows > MOST_SCENARIOS or rows * columns > MOST_CELLS:
+            raise InputError(
+                f"VaRLimit takes at most {MOST_SCENARIOS:,} scenarios, and {MOST_CELLS:,} scenarios times products; "
+                f"got {rows:,} by {columns:,}. Use CVaRLimit, which is stricter and scales well"
+            )
+
+    def _with_misses(self, objective: cp.Expression, floor: Any, probability: float) -> Optimum | None:
+        """Maximise while the scenarios whose profit is below `floor` have at most this probability."""
+        weights = self.market.weights
+        missed, allowed = cp.Variable(len(weights), boolean=True), probability * (1 + 1e-12)
+        deepest = self._deepest_misses(allowed) / self.market.money
+        limits = [self.profit >= floor - cp.multiply(deepest, missed), weights / allowed @ missed <= 1]
+        found = self.maximise(objective, limits)
+        if found is None or self.integer:
+            return found
+        # Solving again with the misses fixed removes the slack that the search allows its yes-or-no variables.
+        exact = self.maximise(objective, [self.profit[np.flatnonzero(np.asarray(missed.value) < 0.5)] >= floor])
+        return Optimum((exact or found).order, "lp", found.gap)
+
+    def _deepest_misses(self, allowed: float) -> Array:
+        """How far below the floor each scenario can fall, at any order that meets the limit.
+
+        Scenario k earns at most `behind[j]` less than scenario j, whatever the order. Among any scenarios with more
+        than the allowed probability, one reaches the floor; so take those that k trails the least.
+        """
+        m, deepest = self.market, []
+        for row in m.demand:
+            more = m.demand - row
+            behind = np.maximum(more, 0) @ (m.margin + m.overage) + np.maximum(-more, 0) @ m.penalty
+            rank = np.argsort(behind)
+            deepest.append(behind[rank[np.searchsorted(np.cumsum(m.weights[rank])[:-1], allowed, side="right")]])
+        return np.array(deepest)

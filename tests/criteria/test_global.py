@@ -137,10 +137,10 @@ def test_heavy_tails_are_named(demand, criterion, cause):
 
 
 def test_the_entropic_measure_of_rare_counts():
-    product, values = nv.Product(10, 1, 0, 0.5), np.arange(100.0)
+    product, values = nv.Product(10, 1, 0, 0.5), np.arange(10_000.0)
     best = nv.Newsvendor(product, stats.poisson(0.3)).solve(nv.EntropicSatisficing(-1.1), integer=True)
-    profits = oracle.profit(product, best.order, values)
-    assert oracle.equivalent(profits, stats.poisson(0.3).pmf(values), best.value) == pytest.approx(-1.1)
+    terms = stats.poisson(0.3).logpmf(values) - best.value * oracle.profit(product, best.order, values)
+    assert -np.logaddexp.reduce(terms) / best.value == pytest.approx(-1.1)
 
 
 def test_a_heavy_tail_holds_the_entropic_measure_at_zero():

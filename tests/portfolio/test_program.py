@@ -116,3 +116,32 @@ def test_a_solver_that_stops_early_is_an_error(monkeypatch):
     monkeypatch.setattr(cp.Problem, "solve", lambda self, **options: solve(self, max_iter=1, **options))
     with pytest.raises(nv.SolverError):
         nv.Portfolio(PAIR, DAYS, [lambda x: cp.norm(x) <= 9]).solve()
+
+
+@seeds(10)
+@pytest.mark.parametrize("integer", [False, True])
+def test_limits_on_scenarios(seed, integer):
+    rng = np.random.default_rng(seed)
+    products, (values, weights) = [makers.product(rng) for _ in range(2)], makers.table(rng, 2)
+    shop = nv.Portfolio(products, nv.Scenarios(values, weights))
+    grid = np.array(list(itertools.product(np.arange(0, 41, 1 if integer else 0.5), repeat=2)))
+    for kind, figure in ((nv.VaRLimit, "quantile"), (nv.CVaRLimit, "cvar")):
+        with pytest.raises(nv.Infeasible) as caught:
+            shop.solve(kind(1e4, 0.25), integer=integer, method="lp")
+        assert not oracle.many(kind(caught.value.best + 1e-4, 0.25), products, grid, values, weights)[1].any()
+        criterion = kind((3 * caught.value.best + getattr(shop.solve().outcome, figure)(0.25)) / 4 - 1e-6, 0.25)
+        scores, allowed = oracle.many(criterion, products, grid, values, weights)
+        if integer and not allowed.any():
+            continue
+        best = shop.solve(criterion, integer=integer, method="lp")
+        assert oracle.many(criterion, products, best.order, values, weights)[1]
+        assert best.value >= scores[allowed].max(initial=-np.inf) - 1e-6
+
+
+def test_a_var_limit_stops_on_time_with_a_gap_and_refuses_a_large_table():
+    table = np.random.default_rng(0).gamma(2, 10, (2001, 5))
+    limit = nv.VaRLimit(40, 0.05)
+    with pytest.raises(nv.InputError, match="2,000 scenarios.*CVaRLimit"):
+        nv.Portfolio([nv.Product(10, 6)] * 5, table).solve(limit)
+    best = nv.Portfolio([nv.Product(10, 6)] * 5, table[:1000]).solve(limit, time_limit=0.01)
+    assert best.gap > 0 and best.shortfall_probability <= 0.05

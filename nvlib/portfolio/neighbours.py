@@ -1,0 +1,69 @@
+"""Finishing a search where slopes are not enough: for whole orders, and for the corners of discrete demand."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import cvxpy as cp
+import numpy as np
+
+from .._checks import Array
+from ..criteria.base import Criterion
+from ..criteria.mean_risk import CostCVaR, CVaR, blend_of
+from .independent import IndependentMarket
+from .orders import Orders
+from .slopes import Slopes
+
+
+def cut(market: IndependentMarket, orders: Orders, slopes: Slopes, criterion: Criterion, start: Array) -> Array:
+    """Kelley's cutting planes for a concave criterion. Real orders stay in a box around the best so far."""
+    limit, money, x = criterion._limit, market.money, cp.multiply(market.unit, orders.order)
+    blends = [blend_of(criterion), *([blend_of(limit.measure)] if limit else [])]
+    risky = max(blends, key=lambda blend: blend.risk)
+    tail = (CostCVaR if risky.cost else CVaR)(risky.tail)
+    means, worth = cp.Variable(len(start)), cp.Variable()
+    goals = [blend.mean * cp.sum(means) + blend.risk * worth for blend in blends]
+    floor = limit.floor / money if limit else -np.inf
+    planes: list[tuple[Array, ...]] = []
+    order, best, best_value, radius = start, start, -np.inf, 0.05 * market.unit
+    for _ in range(40 + 10 * len(start)):
+        tents = [outcome._profit for outcome in market.each(order)]
+        mean, rise = np.array([t.mean for t in tents]), market.margin - [t.drop_slope(0) for t in tents]
+        value, slope = slopes(tail, order)
+        planes.append((mean - rise * order, rise, np.array(value - slope @ order), slope))
+        figures = [(blend.mean * mean.sum() + blend.risk * value) / money for blend in blends]
+        if figures[-1] >= floor - 1e-8 and figures[0] > best_value:
+            best, best_value = order, figures[0]
+        a, b, c, d = (np.array(part) / money for part in zip(*planes))
+        model = [means[None, :] <= a + cp.multiply(b, x[None, :]), worth <= c + d @ x, *(g >= floor for g in goals[1:])]
+        found = None if orders.integer else orders.maximise(goals[0], [*model, x <= best + radius, x >= best - radius])
+        found = found or orders.maximise(goals[0], [*model, x <= 10 * (market.unit + start)])
+        if found is None or np.array_equal(found.order, order) or goals[0].value <= best_value + 1e-7:
+            break
+        order = found.order
+    return best if best_value > -np.inf else order
+
+
+def walk(rank: Callable[[Array], tuple[float, float]], slope: Array, order: Array, steps: Array) -> Array:
+    """Move to a neighbour of lower `rank` until there is none, at each row of `steps` in turn."""
+    ranked = cache(lambda point: rank(np.array(point)))
+    for step in steps:
+        for _ in range(50):
+            here = order
+            for move in _moves(slope * step):
+                there = np.maximum(order + move * step, 0)
+                order = there if ranked(tuple(there)) < ranked(tuple(order)) else order
+            if order is here:
+                break
+    return order
+
+
+def _moves(slope: Array) -> Iterator[Array]:
+    """Steps to neighbouring orders: all of them for a few products; else single steps, and the likeliest swaps."""
+    n = len(slope)
+    if n <= 3:
+        yield from map(np.array, itertools.product(range(-3, 4) if n <= 2 else range(-1, 2), repeat=n))
+        return
+    eye, rank = np.eye(n), np.argsort(slope)
+    yield from np.vstack([eye, -eye])
+    yield from (eye[up] - eye[down] for up in rank[-5:] for down in rank[:5] if up != down)
