@@ -7,6 +7,8 @@ parts:
       - file: notebooks/gotoh_takano
       - file: notebooks/jian_xu
       - file: notebooks/chen_long_perakis
+      - file: notebooks/aker
+      - file: notebooks/aker_cvar
   - caption: Findings
     chapters:
       - file: book/scorecard
