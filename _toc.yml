@@ -9,6 +9,7 @@ parts:
       - file: notebooks/chen_long_perakis
       - file: notebooks/aker
       - file: notebooks/aker_cvar
+      - file: notebooks/li_gao_hu_yang
   - caption: Findings
     chapters:
       - file: book/scorecard

@@ -13,7 +13,8 @@ from .criteria.spread import MeanStd, MinVariance
 from .decision import Decision
 from .demand.discrete import Scenarios
 from .demand.sd import sd_distribution
-from .errors import Infeasible, InputError, SolverError, Unbounded
+from .errors import Infeasible, InputError, NoEquilibrium, SolverError, Unbounded
+from .game import Equilibrium, Retailer, SearchGame
 from .history.restaurant import restaurant_demand
 from .newsvendor import Newsvendor
 from .outcome import Outcome, Payoff
@@ -34,6 +35,7 @@ __all__ = [
     "CVaRSatisficing",
     "Decision",
     "EntropicSatisficing",
+    "Equilibrium",
     "ExpectedProfit",
     "ExponentialUtility",
     "Infeasible",
@@ -44,13 +46,16 @@ __all__ = [
     "MeanStd",
     "MinVariance",
     "Newsvendor",
+    "NoEquilibrium",
     "Outcome",
     "Payoff",
     "Portfolio",
     "Product",
     "restaurant_demand",
+    "Retailer",
     "Scenarios",
     "sd_distribution",
+    "SearchGame",
     "ServiceLevel",
     "Shortfall",
     "SolverError",

@@ -47,6 +47,10 @@ class SolverError(RuntimeError):
     """A numerical method stopped before it had an answer that can be trusted."""
 
 
+class NoEquilibrium(SolverError):
+    """No pair of orders was found that are best responses to each other."""
+
+
 def out_of_reach(name: str, asked: float, best: float) -> Infeasible:
     """The error for a limit that is set beyond the best attainable value."""
     return Infeasible(f"{name}={asked:.10g} cannot be met; the best attainable is {best:.7g}", float(best))

@@ -183,8 +183,11 @@ class Demand(Distribution):
         return float(knots[max(int(low) - 1, 0)]), float(knots[high])
 
     @abstractmethod
-    def rule(self, breaks: Array) -> tuple[Array, Array]:
-        """Values and weights that give the mean of any bounded function which is smooth between `breaks`."""
+    def rule(self, breaks: Array, start: float = -np.inf) -> tuple[Array, Array]:
+        """Values and weights that give the mean of any bounded function which is smooth between `breaks`.
+
+        Only values above `start` count. Each row of `breaks` gets its own rule, along the last axis.
+        """
 
     @abstractmethod
     def tilted(self, t: float, x: Floats, side: int) -> Floats:

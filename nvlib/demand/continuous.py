@@ -31,9 +31,17 @@ _TO_POWERS = np.column_stack(
 
 
 class Continuous(Demand):
-    """A continuous distribution, from P(X <= x), P(X > x), its support, its median and its interquartile range."""
+    """A continuous distribution, from P(X <= x), P(X > x), its support, its median and its interquartile range.
 
-    def __init__(self, cdf: Curve, sf: Curve, low: float, high: float, median: float, spread: float) -> None:
+    The last two need only be rough. `corners` are places where the CDF is known to bend or jump.
+    """
+
+    #: A piece fits if its error is below this share of its values, plus this much.
+    _precision = ROUNDING, NEGLIGIBLE
+
+    def __init__(
+        self, cdf: Curve, sf: Curve, low: float, high: float, median: float, spread: float, corners: Floats = ()
+    ) -> None:
         self.low, self.high, self._spread = low, high, spread
         left, before = _outward(lambda x: cdf(-x), -median, -low, spread)
         right, after = _outward(sf, median, high, spread)
@@ -45,18 +53,30 @@ class Continuous(Demand):
                     values[:, side] = curve(x[:, side])
             return values
 
-        knots, tails = _refine(nearer_tail, np.unique(np.concatenate([-left, [median], right])), median, spread)
+        first = np.unique(np.concatenate([-left, [median], right, np.clip(corners, -left[-1], right[-1])]))
+        knots, tails = _refine(nearer_tail, first, median, spread, self._precision)
         on_left = knots[:-1] < median
         self._lower = Ramp(knots, _pieces(tails, ~on_left), before)
         self._upper = Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
         self._median = median
 
-    def rule(self, breaks: Array) -> tuple[Array, Array]:
-        cuts = np.unique(np.clip(np.append(self.knots, breaks), *self.bulk))
-        values = cuts[:-1] + np.diff(cuts) * (_GAUSS[0][:, None] + 1) / 2
-        weights = _GAUSS[1][:, None] * self._lower.slope(values) + 1e-300
+    def rule(self, breaks: Array, start: float = -np.inf) -> tuple[Array, Array]:
+        first, last = min(max(self.bulk[0], start), self.bulk[1]), self.bulk[1]
+        own = np.unique(np.clip(self.knots, first, last))
+        cuts = np.sort(
+            np.concatenate([np.broadcast_to(own, (*breaks.shape[:-1], len(own))), np.clip(breaks, first, last)], -1)
+        )
+        # Most breaks may lie outside the range; their empty pieces go to the back, where all rows can drop them.
+        widths = np.diff(cuts)
+        pieces = np.argsort(widths == 0, kind="stable")[..., : max(np.max(np.sum(widths > 0, axis=-1)), 1)]
+        starts, widths, masses = (
+            np.take_along_axis(a, pieces, -1)[..., None] for a in (cuts, widths, np.diff(self.cdf(cuts)))
+        )
+        values = starts + widths * (_GAUSS[0] + 1) / 2
+        weights = _GAUSS[1] * self._lower.slope(values) + 1e-300
         # Scaling each piece to its exact mass keeps the rule right next to a pole of the density.
-        return values.ravel(), (weights / weights.sum(axis=0) * np.diff(self.cdf(cuts))).ravel()
+        weights *= masses / weights.sum(axis=-1, keepdims=True)
+        return values.reshape(*breaks.shape[:-1], -1), weights.reshape(*breaks.shape[:-1], -1)
 
     def log_density(self, x: Array) -> Array:
         """The log of the density, here from the slope of the pieces."""
@@ -118,15 +138,18 @@ def _outward(sf: Curve, median: float, end: float, spread: float) -> tuple[Array
     return knots[: last + 1], (first_integral, first_integral * reach / (index - 2) if index > 2.001 else math.inf)
 
 
-def _refine(tail: Callable[[Array, Floats], Array], knots: Array, median: float, spread: float) -> tuple[Array, Array]:
+def _refine(
+    tail: Callable[[Array, Floats], Array], knots: Array, median: float, spread: float, precision: tuple[float, float]
+) -> tuple[Array, Array]:
     """Split pieces in four until a polynomial fits each. Returns the knots and the values at each piece's nodes."""
     start, stop, previous = knots[:-1], knots[1:], None
     starts, fitted = [], []
     while len(start):
-        values = tail(start + _NODES[:, None] * (stop - start), start < median)
+        # The last node stays just short of its knot, in case the CDF jumps there.
+        values = tail(np.minimum(start + _NODES[:, None] * (stop - start), np.nextafter(stop, start)), start < median)
         values = np.clip(np.nan_to_num(values), 0, 1)
         error = _misfit(values)
-        done = error <= ROUNDING * values.max(axis=0) + NEGLIGIBLE
+        done = error <= precision[0] * values.max(axis=0) + precision[1]
         done |= stop - start <= 1e-15 * spread + 1e-14 * np.abs(start)
         if previous is not None:
             # When no quarter fits much better than the whole did, the misfit is the function's own rounding.

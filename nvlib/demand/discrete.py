@@ -85,8 +85,8 @@ class Discrete(Demand):
         found = self.atoms[::-1][np.searchsorted(self._down[:-1], q * (1 + ROUNDING), side="right")]
         return np.where(q <= 0, self.high, np.where(q >= 1, self.low, found))
 
-    def rule(self, breaks: Array) -> tuple[Array, Array]:
-        return self.atoms, self.masses
+    def rule(self, breaks: Array, start: float = -np.inf) -> tuple[Array, Array]:
+        return self.atoms[self.atoms > start], self.masses[self.atoms > start]
 
     def tilted(self, t: float, x: Floats, side: int) -> Floats:
         return tilted_sum(self.atoms, np.log(self.masses), t, x, side)

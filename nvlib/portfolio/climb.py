@@ -30,8 +30,8 @@ class Climber:
         self, market: IndependentMarket, region: Region, integer: bool, time_limit: float, normal: bool
     ) -> None:
         self.market, self.region, self.integer, self.normal = market, region, integer, normal
-        self.orders = Orders(market, region, integer, time_limit)
-        self.real_orders = Orders(market, region, False, time_limit)
+        self.real_orders, self.whole_orders = (Orders(market, region, whole, time_limit) for whole in (False, True))
+        self.orders = self.whole_orders if integer else self.real_orders
         self.slopes = Slopes(market, 0 if normal else 2**12)
         self.rough = any(len(demand.atoms) for demand in market.demands)
         self.solve = cache(self._solve)
@@ -176,22 +176,31 @@ class Climber:
         """Improve on the climb where its slopes fall short."""
         measure = limit.measure if limit else criterion
         if self.integer or self.rough:
-            start = self.orders.nearest(order.round() if self.integer else order)
-            assert start is not None
-            if not (isinstance(measure, BestFloor) or self.normal or (self.integer and len(order) > 6)):
-                return neighbours.cut(self.market, self.orders, self.slopes, criterion, start)
+            if not (isinstance(measure, BestFloor) or self.normal):
+                return neighbours.cut(self.market, self.orders, self.slopes, criterion, order)
+            whole = self.whole_orders.nearest(order.round()) if self.integer or not self.region.functions else None
             # Only the outcome itself tells an atom on the floor from a miss, and it is affordable in these cases.
             exact = self.rough and isinstance(measure, BestFloor) and len(order) <= (6 if self.integer else 2)
             lattice = None if exact else self.slopes
-            steps = np.ones((1, len(order))) if self.integer else np.outer(0.2 ** np.arange(2, 6), self.market.unit)
-            rank = partial(self._rank, criterion, limit, lattice, 1e-12)
-            return neighbours.walk(rank, self.slopes(criterion, start)[1], start, steps)
+            # Counts have their corners at whole orders, so those come first even when real ones are wanted.
+            if whole is not None:
+                whole = self._walk(criterion, limit, lattice, whole, whole=True)
+                rank = partial(self._rank, criterion, limit, lattice, 1e-12)
+                order = whole if self.integer else min(order, whole, key=rank)
+            return order if self.integer else self._walk(criterion, limit, lattice, order, whole=False)
         if not isinstance(measure, BestFloor) or len(order) != 2 or self.normal:
             return order
         if limit is None:
             return pair.summit(partial(self.score, measure), self._inside, order)
         edge = pair.Edge(self.market, self._inside, limit.floor, measure.probability)
         return edge.best(order, self.slopes(criterion, order)[1])
+
+    def _walk(
+        self, criterion: Criterion, limit: Limit | None, slopes: Slopes | None, start: Array, whole: bool
+    ) -> Array:
+        steps = np.ones((1, len(start))) if whole else np.outer(0.2 ** np.arange(2, 6), self.market.unit)
+        rank = partial(self._rank, criterion, limit, slopes, 1e-12)
+        return neighbours.walk(rank, self.slopes(criterion, start)[1], start, steps)
 
     def _secure(self, criterion: Criterion, limit: Limit | None, order: Array) -> Array | None:
         """`order` if the outcome's own figure meets the limit; else a nearby one that does, or None."""
@@ -200,10 +209,12 @@ class Climber:
         if (safest := self._safest(limit)) is None:
             return None
         if self.integer:
-            higher = limit._replace(floor=limit.floor + 2 * min(missed, 1) * self.market.money)
-            rank = partial(self._rank, criterion, higher, self.slopes, 0)
-            nearby = neighbours.walk(rank, self.slopes(criterion, order)[1], order, np.ones((1, len(order))))
-            return nearby if self._shortfall(nearby, limit) == 0 else safest
+            for extra in (2, 16, 128):
+                higher = limit._replace(floor=limit.floor + extra * min(missed, 1) * self.market.money)
+                order = self._walk(criterion, higher, self.slopes, order, whole=True)
+                if self._shortfall(order, limit) == 0:
+                    return order
+            return safest
         # The search's lattice is coarser than the outcome's, so it can miss by a hair: lean towards safety.
         spare = max(self.score(limit.measure, safest) - limit.floor, 0) / self.market.money
         share = missed / (missed + spare) if np.isfinite(missed) else 1

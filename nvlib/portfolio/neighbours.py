@@ -16,7 +16,10 @@ from .slopes import Slopes
 
 
 def cut(market: IndependentMarket, orders: Orders, slopes: Slopes, criterion: Criterion, start: Array) -> Array:
-    """Kelley's cutting planes for a concave criterion. Real orders stay in a box around the best so far."""
+    """Kelley's cutting planes for a concave criterion.
+
+    Real orders stay in a box around the best so far. Whole orders of many products stay within a unit of `start`.
+    """
     limit, money, x = criterion._limit, market.money, cp.multiply(market.unit, orders.order)
     blends = [blend_of(criterion), *([blend_of(limit.measure)] if limit else [])]
     risky = max(blends, key=lambda blend: blend.risk)
@@ -25,36 +28,40 @@ def cut(market: IndependentMarket, orders: Orders, slopes: Slopes, criterion: Cr
     goals = [blend.mean * cp.sum(means) + blend.risk * worth for blend in blends]
     floor = limit.floor / money if limit else -np.inf
     planes: list[tuple[Array, ...]] = []
-    order, best, best_value, radius = start, start, -np.inf, 0.05 * market.unit
-    for _ in range(40 + 10 * len(start)):
+    order, best, best_value = start, start, -np.inf
+    local = orders.integer and len(start) > 6
+    for _ in range(12 if local else 40 + 10 * len(start)):
         tents = [outcome._profit for outcome in market.each(order)]
         mean, rise = np.array([t.mean for t in tents]), market.margin - [t.drop_slope(0) for t in tents]
         value, slope = slopes(tail, order)
         planes.append((mean - rise * order, rise, np.array(value - slope @ order), slope))
         figures = [(blend.mean * mean.sum() + blend.risk * value) / money for blend in blends]
-        if figures[-1] >= floor - 1e-8 and figures[0] > best_value:
+        if figures[-1] >= floor - 1e-8 and figures[0] > best_value and not (orders.integer and order is start):
             best, best_value = order, figures[0]
         a, b, c, d = (np.array(part) / money for part in zip(*planes))
         model = [means[None, :] <= a + cp.multiply(b, x[None, :]), worth <= c + d @ x, *(g >= floor for g in goals[1:])]
-        found = None if orders.integer else orders.maximise(goals[0], [*model, x <= best + radius, x >= best - radius])
+        centre, reach = (start, 1) if orders.integer else (best, 0.05 * market.unit)
+        boxed = local or not orders.integer
+        found = orders.maximise(goals[0], [*model, cp.abs(x - centre) <= reach], gap=1e-5) if boxed else None
         found = found or orders.maximise(goals[0], [*model, x <= 10 * (market.unit + start)])
-        if found is None or np.array_equal(found.order, order) or goals[0].value <= best_value + 1e-7:
+        if found is None or goals[0].value <= best_value + 1e-7:
             break
-        order = found.order
+        order, again = found.order, np.array_equal(found.order, order) and order is not start
+        if again:
+            break
     return best if best_value > -np.inf else order
 
 
 def walk(rank: Callable[[Array], tuple[float, float]], slope: Array, order: Array, steps: Array) -> Array:
-    """Move to a neighbour of lower `rank` until there is none, at each row of `steps` in turn."""
+    """Move to the neighbour of lowest `rank` until none is lower, at each row of `steps` in turn."""
     ranked = cache(lambda point: rank(np.array(point)))
     for step in steps:
         for _ in range(50):
-            here = order
-            for move in _moves(slope * step):
-                there = np.maximum(order + move * step, 0)
-                order = there if ranked(tuple(there)) < ranked(tuple(order)) else order
-            if order is here:
+            around = np.maximum(order + np.array(list(_moves(slope * step))) * step, 0)
+            best = min([order, *around], key=lambda point: ranked(tuple(point)))
+            if best is order:
                 break
+            order = best
     return order
 
 

@@ -36,7 +36,9 @@ class Orders:
             rows, limits = region.scaled(unit)
             self.constraints.append(rows @ self.order <= limits)
 
-    def maximise(self, objective: cp.Expression, limits: list[cp.Constraint], *, large: bool = False) -> Optimum | None:
+    def maximise(
+        self, objective: cp.Expression, limits: list[cp.Constraint], *, large: bool = False, gap: float = TOLERANCE
+    ) -> Optimum | None:
         """The best order, or None if no order meets the constraints."""
         problem = cp.Problem(cp.Maximize(objective), self.constraints + limits)
         linear, mixed = problem.is_lp(), problem.is_mixed_integer()
@@ -46,7 +48,7 @@ class Orders:
         simplex = mixed or (linear and not large)
         options: dict[str, Any] = {"solver": cp.CLARABEL, "tol_gap_abs": TOLERANCE, "tol_gap_rel": TOLERANCE}
         if simplex:
-            options = {"solver": cp.HIGHS, "mip_rel_gap": TOLERANCE, "mip_abs_gap": TOLERANCE}
+            options = {"solver": cp.HIGHS, "mip_rel_gap": gap, "mip_abs_gap": TOLERANCE}
             options |= {f"{kind}_feasibility_tolerance": TOLERANCE for kind in ("primal", "dual", "mip")}
         if mixed:
             options["time_limit"] = self.time_limit
