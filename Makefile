@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test sync lock clean
+.PHONY: book test bench figures sync lock clean
 
 book: $(READY)
 	$(BIN)/nvlib book
@@ -12,6 +12,14 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+# stockpyl goes in a folder of its own and without its pins, which would bring an old Sphinx.
+bench: $(READY)
+	test -d _build/bench/stockpyl || $(BIN)/python -m pip install --quiet --no-deps --target _build/bench stockpyl==1.0.2
+	PYTHONPATH=_build/bench $(BIN)/python tests/benchmarks/run.py
+
+figures: $(READY)
+	$(BIN)/python book/figures.py
 
 # Bring each notebook's .py and .ipynb into step, from whichever changed last.
 sync: $(READY)

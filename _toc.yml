@@ -17,4 +17,5 @@ parts:
     chapters:
       - file: book/library
       - file: book/commands
+      - file: book/speed
       - file: book/extending

@@ -6,7 +6,7 @@ from . import _checks as check
 from ._checks import Floats
 from .demand import as_demand
 from .outcome import Outcome, ProductOutcome
-from .problem import Problem, Solver
+from .problem import Problem, Settings, Solver
 from .product import Product
 
 
@@ -45,8 +45,8 @@ class Newsvendor(Problem):
         """What `order` leads to. For an array of orders, each figure is an array."""
         return ProductOutcome(self._product, self._demand, check.plain(check.array("order", order)))
 
-    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
-        return lambda criterion: criterion._solve(self._product, self._demand, integer)
+    def _solver(self, settings: Settings) -> Solver:
+        return lambda criterion: criterion._solve(self._product, self._demand, settings.integer)
 
     def __repr__(self) -> str:
         return f"<Newsvendor of {self._product!r}, with mean demand {self._demand.mean:.6g}>"

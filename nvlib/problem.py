@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,15 @@ from .decision import Decision
 from .outcome import Outcome
 
 Solver = Callable[[Criterion], Optimum]
-TIME_LIMIT = 30.0
+
+
+class Settings(NamedTuple):
+    """How to solve: the keywords of `Problem.solve`."""
+
+    integer: bool
+    method: str
+    time_limit: float = 30.0
+    tolerance: float = 1e-6
 
 
 class Problem(ABC):
@@ -27,7 +35,7 @@ class Problem(ABC):
         """What `order` leads to."""
 
     @abstractmethod
-    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
+    def _solver(self, settings: Settings) -> Solver:
         """A function that optimises criteria. It may remember what it learns from one for the next."""
 
     def _decide(self, solver: Solver, criterion: Criterion | None) -> Decision:
@@ -43,7 +51,8 @@ class Problem(ABC):
         *,
         integer: bool = False,
         method: str = "auto",
-        time_limit: float = TIME_LIMIT,
+        time_limit: float = 30.0,
+        tolerance: float = 1e-6,
     ) -> Decision:
         """Find the best order.
 
@@ -57,6 +66,8 @@ class Problem(ABC):
             The solver, where the problem offers several.
         time_limit : float, default 30
             The seconds after which a portfolio's mixed-integer search returns its best order so far, with its gap.
+        tolerance : float, default 1e-6
+            The proven gap, relative to the value, at which a portfolio's cutting-plane method stops.
 
         Returns
         -------
@@ -67,11 +78,12 @@ class Problem(ABC):
         Infeasible, Unbounded, SolverError
             If no order meets the limits, if the objective is infinite, or if the solver fails.
         """
-        method, seconds = (
-            check.choice("method", method, self._methods),
+        method = check.choice("method", method, self._methods)
+        time_limit, tolerance = (
             check.number("time_limit", time_limit, 0, above=True),
+            check.share("tolerance", tolerance),
         )
-        return self._decide(self._solver(integer, method, seconds), criterion)
+        return self._decide(self._solver(Settings(integer, method, time_limit, tolerance)), criterion)
 
     def frontier(
         self, tail: float, points: int = 20, *, cost: bool = False, integer: bool = False, method: str = "auto"
@@ -96,7 +108,7 @@ class Problem(ABC):
             ``frame["order"]`` has a column per product.
         """
         points, kind = check.count("points", points, 2), CostCVaR if cost else CVaR
-        solver = self._solver(integer, check.choice("method", method, self._methods), TIME_LIMIT)
+        solver = self._solver(Settings(integer, check.choice("method", method, self._methods)))
         safest, richest = self._decide(solver, kind(tail)), self._decide(solver, None)
         floors = np.linspace(min(safest.outcome.mean, richest.value), richest.value, points)
         steps = [safest, *(self._decide(solver, kind(tail, min_mean=floor)) for floor in floors[1:])]

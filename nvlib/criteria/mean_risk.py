@@ -49,9 +49,8 @@ class MeanRisk(Concave):
     def _peak(self, product: Product, demand: Demand) -> Optimum:
         mean, risk, tail, cost = self._blend
         fractile = product.fractile
-        neutral = demand.quantile(fractile)
         if not risk or tail == 1:
-            return Optimum(neutral, "closed form")
+            return Optimum(demand.quantile(fractile), "closed form")
         lean = (product.underage if cost else product.penalty) / (product.underage + product.overage)
 
         def balance(low_share: Floats) -> Floats:
@@ -60,6 +59,8 @@ class MeanRisk(Concave):
             low = demand.quantile(low_share)
             return (1 - lean) * low + lean * demand.upper_quantile(tail - low_share) if lean else low
 
+        if tail and not mean and (known := demand.tail_means(tail * fractile, tail * (1 - fractile) * (lean > 0))):
+            return Optimum(known[0] @ [1 - lean, lean], "closed form")
         cautious = balance(tail * fractile)  # Gotoh and Takano (2005), eqs. (10) and (14)
         if not mean:
             return Optimum(cautious, "closed form")
@@ -70,6 +71,7 @@ class MeanRisk(Concave):
             with np.errstate(invalid="ignore"):
                 return (needed <= 0) | ((needed <= tail) & (order >= balance(np.clip(needed, 0, tail))))
 
+        neutral = demand.quantile(fractile)
         return Optimum(first_true(past_peak, min(neutral, cautious), max(neutral, cautious)), "root finding")
 
 

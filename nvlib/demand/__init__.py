@@ -34,9 +34,9 @@ def as_distribution(source: Any, name: str = "demand", *, signed: bool = False) 
 def as_demand(source: Any) -> Demand:
     """The demand for one product, with a warning if much of it is negative."""
     demand = as_distribution(source)
-    if demand is not source and demand.low < 0 and (negative := demand.below(0.0)) > 0.01:
+    if demand is not source and demand.low < 0 and demand.quantile(0.01) < 0:
         warnings.warn(
-            f"{negative:.1%} of this demand lies below zero, and it is used as given; "
+            f"{demand.below(0.0):.1%} of this demand lies below zero, and it is used as given; "
             "truncate it, or choose a distribution of positive values",
             stacklevel=3,
         )

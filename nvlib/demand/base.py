@@ -196,6 +196,10 @@ class Demand(Distribution):
     def log_mgf(self, t: float) -> Floats:
         return t * self.mean + np.logaddexp(self.tilted(t, self.mean, -1), self.tilted(t, self.mean, 1))
 
+    def tail_means(self, lower: float, upper: float) -> tuple[Array, Array] | None:
+        """The inner edges and the means of the lowest and of the highest share, if there is a quick way to them."""
+        return None
+
     def reach(self, t: float, start: float, side: int) -> Array:
         """Points from `start` outwards, as far as exp(t X) has weight. The last is infinite if that has no end."""
         return np.array([start])

@@ -5,7 +5,10 @@ Partial expectations are the exact integrals of those pieces, so thousands of th
 """
 
 import math
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -30,6 +33,13 @@ _TO_POWERS = np.column_stack(
 )
 
 
+@contextmanager
+def far_tails() -> Iterator[None]:
+    """SciPy warns of overflow and underflow in the far tails, where we expect both."""
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        yield
+
+
 class Continuous(Demand):
     """A continuous distribution, from P(X <= x), P(X > x), its support, its median and its interquartile range.
 
@@ -42,7 +52,24 @@ class Continuous(Demand):
     def __init__(
         self, cdf: Curve, sf: Curve, low: float, high: float, median: float, spread: float, corners: Floats = ()
     ) -> None:
-        self.low, self.high, self._spread = low, high, spread
+        self.low, self.high, self._median, self._spread = low, high, median, spread
+        self._curves, self._corners = (cdf, sf), corners
+
+    @cached_property
+    def _lower(self) -> Ramp:  # type: ignore[override]
+        return self._ramps[0]
+
+    @cached_property
+    def _upper(self) -> Ramp:  # type: ignore[override]
+        return self._ramps[1]
+
+    @cached_property
+    def _ramps(self) -> tuple[Ramp, Ramp]:
+        with far_tails():
+            return self._tabulate()
+
+    def _tabulate(self) -> tuple[Ramp, Ramp]:
+        (cdf, sf), low, high, median, spread = self._curves, self.low, self.high, self._median, self._spread
         left, before = _outward(lambda x: cdf(-x), -median, -low, spread)
         right, after = _outward(sf, median, high, spread)
 
@@ -53,12 +80,11 @@ class Continuous(Demand):
                     values[:, side] = curve(x[:, side])
             return values
 
-        first = np.unique(np.concatenate([-left, [median], right, np.clip(corners, -left[-1], right[-1])]))
+        first = np.unique(np.concatenate([-left, [median], right, np.clip(self._corners, -left[-1], right[-1])]))
         knots, tails = _refine(nearer_tail, first, median, spread, self._precision)
         on_left = knots[:-1] < median
-        self._lower = Ramp(knots, _pieces(tails, ~on_left), before)
-        self._upper = Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
-        self._median = median
+        lower = Ramp(knots, _pieces(tails, ~on_left), before)
+        return lower, Ramp(-knots[::-1], _pieces(tails[::-1, ::-1], on_left[::-1]), after)
 
     def rule(self, breaks: Array, start: float = -np.inf) -> tuple[Array, Array]:
         first, last = min(max(self.bulk[0], start), self.bulk[1]), self.bulk[1]

@@ -63,15 +63,23 @@ class Discrete(Demand):
     """A finite table of values, of either sign, and their relative weights."""
 
     def __init__(self, values: Array, weights: Array) -> None:
-        possible = weights > 0
-        self.atoms, group = np.unique(values[possible], return_inverse=True)
-        # Equal weights become whole counts, whose running sums are exact.
-        counts = np.bincount(group, weights[possible] / weights.max())
+        counts: Floats
+        if weights.min() == weights.max():  # Whole counts are faster, and their running sums are exact.
+            self.atoms, counts = np.unique(values, return_counts=True)
+        else:
+            self.atoms, group = np.unique(values[weights > 0], return_inverse=True)
+            counts = np.bincount(group, weights[weights > 0] / weights.max())
         up, down = np.cumsum(counts), np.cumsum(counts[::-1])
         self.masses, self._up, self._down = counts / up[-1], up / up[-1], down / down[-1]
-        self._lower = Ramp(self.atoms, self._up[None, :-1])
-        self._upper = Ramp(-self.atoms[::-1], self._down[None, :-1])
         self.low, self.high = float(self.atoms[0]), float(self.atoms[-1])
+
+    @cached_property
+    def _lower(self) -> Ramp:  # type: ignore[override]
+        return Ramp(self.atoms, self._up[None, :-1])
+
+    @cached_property
+    def _upper(self) -> Ramp:  # type: ignore[override]
+        return Ramp(-self.atoms[::-1], self._down[None, :-1])
 
     @cached_property
     def mean(self) -> float:

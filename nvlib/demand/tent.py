@@ -57,6 +57,16 @@ class Tent(Distribution):
         exact = np.array([self.at(d) for edge in self.edges(self.top - level) for d in self.demand.around(edge)])
         return np.take_along_axis(exact, np.abs(exact - level).argmin(axis=0)[None], axis=0)[0]
 
+    def cvar(self, tail: float) -> Floats:
+        if tail < 1 and np.ndim(self.order) == 0 and self.order > 0:
+            # At the order that maximises it, the tail's split between low and high demand is known without a search.
+            share = (self.top / self.order + self.right) / (self.left + self.right)
+            if 0 < share < 1 and (known := self.demand.tail_means(tail * share, tail * (1 - share) * (self.right > 0))):
+                (low, high), (low_mean, high_mean) = known
+                if abs(self.left * (self.order - low) - self.right * (high - self.order)) <= self._rounding(self.top):
+                    return share * self.at(low_mean) + (1 - share) * (self.at(high_mean) if self.right else self.top)
+        return super().cvar(tail)
+
     def drop(self, beyond: Floats = 0, power: int = 1) -> Floats:
         """E max(top - payoff - beyond, 0) ** power."""
         lower, upper = self.edges(beyond)

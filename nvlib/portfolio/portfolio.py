@@ -11,7 +11,7 @@ from ..criteria.chance import VaRLimit
 from ..criteria.mean_risk import MeanRisk, WorstCase
 from ..errors import InputError, out_of_reach
 from ..outcome import Outcome
-from ..problem import Problem, Solver
+from ..problem import Problem, Settings, Solver
 from ..product import Product
 from .constraints import Region, by_product
 from .independent import IndependentMarket, is_independent
@@ -35,7 +35,8 @@ class Portfolio(Problem):
 
     Notes
     -----
-    The `method` of `solve` may be ``"lp"``, the linear program of Gotoh and Takano (2005), for scenarios;
+    The `method` of `solve` may be ``"cuts"``, the fast solver for scenarios; ``"lp"``, the linear program of
+    Gotoh and Takano (2005);
     or ``"normal"``, the approximation of Aker (2005), for distributions. ``"auto"`` never chooses the latter.
 
     Examples
@@ -46,7 +47,7 @@ class Portfolio(Problem):
     {'lamb': 18.0, 'steak': 11.0}
     """
 
-    _methods = ("auto", "lp", "normal")
+    _methods = ("auto", "cuts", "lp", "normal")
 
     def __init__(self, products: Iterable[Product], demand: Any, constraints: Iterable[Any] = ()) -> None:
         listed = tuple(products) if isinstance(products, Iterable) else ()
@@ -69,26 +70,36 @@ class Portfolio(Problem):
         """
         return self._market.outcome(check.array("order", by_product("order", order, self._market.names)))
 
-    def _engine(self, criterion: Criterion, integer: bool, method: str, time_limit: float) -> Any:
+    def _engine(self, criterion: Criterion, settings: Settings) -> Any:
         """The solver for a criterion. Each is imported here, because CVXPY takes a second to load."""
-        market: ScenarioMarket | IndependentMarket | None = self._market
+        (integer, method, time_limit, tolerance), region = settings, self._region
+        market = self._market
+        concave = isinstance(criterion, MeanRisk)
         if isinstance(market, IndependentMarket):
-            concave = isinstance(criterion, MeanRisk) and not isinstance(criterion, WorstCase)
-            table = market.as_scenarios() if method != "normal" and (concave or method != "auto") else None
+            listable = method in ("lp", "cuts") or (method == "auto" and concave and criterion != WorstCase())
+            table = market.as_scenarios() if listable else None
             if table is None and method in ("auto", "normal"):
                 from .climb import Climber
 
-                return Climber(market, self._region, integer, time_limit, normal=method == "normal")
+                return Climber(market, region, integer, time_limit, normal=method == "normal")
+            if table is None:
+                raise InputError(f"method={method!r} needs demand given as scenarios; use method='auto'")
             market = table
-        if market is None or method == "normal":
-            needs = "a list of independent distributions" if method == "normal" else "scenarios"
-            raise InputError(f"method={method!r} needs demand given as {needs}; use method='auto'")
+        if method == "normal":
+            raise InputError("method='normal' needs demand given as a list of independent distributions")
+        assert isinstance(market, ScenarioMarket)
+        if method != "lp" and concave and not region.functions:
+            from .cuts.solver import Cuts
+
+            return Cuts(market, region, integer, time_limit, tolerance)
+        if method == "cuts":
+            raise InputError("method='cuts' takes neither VaRLimit nor constraints given as functions; use method='lp'")
         from .program import Program
 
-        return Program(market, self._region, integer, time_limit)
+        return Program(market, region, integer, time_limit)
 
-    def _solver(self, integer: bool, method: str, time_limit: float) -> Solver:
-        engines: dict[type, Any] = {}
+    def _solver(self, settings: Settings) -> Solver:
+        (integer, method), engine = settings[:2], None
 
         def solve(criterion: Criterion) -> Optimum:
             if not isinstance(criterion, MeanRisk | VaRLimit):
@@ -97,9 +108,8 @@ class Portfolio(Problem):
             if isinstance(market, IndependentMarket) and len(self.products) == 1 and region.free and method == "auto":
                 order, how, gap = criterion._solve(self.products[0], market.demands[0], integer)
                 return Optimum(np.array([order]), how, gap)
-            if type(criterion) not in engines:
-                engines[type(criterion)] = self._engine(criterion, integer, method, time_limit)
-            engine, limit = engines[type(criterion)], criterion._limit
+            nonlocal engine
+            engine, limit = engine or self._engine(criterion, settings), criterion._limit
             if limit and isinstance(limit.measure, WorstCase) and isinstance(market, IndependentMarket):
                 market.check_bounded()
             if optimum := engine.solve(criterion):

@@ -1,0 +1,1 @@
+"""The fast solver for scenarios: cutting planes that bend with each product."""

@@ -1,0 +1,19 @@
+"""The benchmark's problem."""
+
+import numpy as np
+
+import nvlib as nv
+
+CRITERION = nv.MeanCVaR(0.05, 1)
+
+
+def instance(products, scenarios):
+    """Products, a table of demand, and three dense limits that each allow 70% of what mean demand needs."""
+    rng = np.random.default_rng(0)
+    means, cost = rng.uniform(20, 200, products), rng.uniform(2, 10, products)
+    ratios = rng.uniform([1.3, 0, 0], [2.5, 0.5, 0.5], (products, 3))
+    listed = [nv.Product(c * price, c, c * salvage, c * penalty) for c, (price, salvage, penalty) in zip(cost, ratios)]
+    limits = [nv.Linear(row, 0.7 * row @ means) for row in rng.uniform(0.5, 2, (2, products))]
+    # A common factor with a loading of 0.6 gives the logarithms a correlation of 0.36.
+    scores = 0.6 * rng.standard_normal((scenarios, 1)) + 0.8 * rng.standard_normal((scenarios, products))
+    return listed, means * np.exp(0.35 * scores - 0.35**2 / 2), [nv.Budget(0.7 * cost @ means), *limits]
