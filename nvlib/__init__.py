@@ -15,7 +15,9 @@ from .demand.discrete import Scenarios
 from .demand.sd import sd_distribution
 from .errors import Infeasible, InputError, NoEquilibrium, SolverError, Unbounded
 from .game import Equilibrium, Retailer, SearchGame
-from .history.restaurant import restaurant_demand
+from .history.backtest import Backtest, backtest
+from .history.reading import read_demand, read_products
+from .history.restaurant import restaurant_demand, restaurant_products
 from .newsvendor import Newsvendor
 from .outcome import Outcome, Payoff
 from .portfolio.constraints import Bounds, Budget, Linear
@@ -26,6 +28,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Attainment",
+    "Backtest",
+    "backtest",
     "Bounds",
     "Budget",
     "CostCVaR",
@@ -51,7 +55,10 @@ __all__ = [
     "Payoff",
     "Portfolio",
     "Product",
+    "read_demand",
+    "read_products",
     "restaurant_demand",
+    "restaurant_products",
     "Retailer",
     "Scenarios",
     "sd_distribution",

@@ -6,9 +6,11 @@ import itertools
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from . import __version__
 from .errors import Infeasible, InputError
+from .plan import command as planning
 
 
 def _need_book_tools() -> None:
@@ -46,10 +48,19 @@ def _run(args: argparse.Namespace) -> None:
     print(f"The executed notebook is at {output}")
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="nvlib", description="The risk-aware newsvendor, as a book you can run.")
+    parser = _Parser(prog="nvlib", description="The risk-aware newsvendor, as a book you can run.")
     parser.add_argument("--version", action="version", version=f"nvlib {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    plan = commands.add_parser("plan", help="work out the next day's order from a file of sales")
+    planning.add_options(plan)
+    plan.set_defaults(action=planning.run)
 
     book = commands.add_parser("book", help="execute the notebooks and build the book in _build/html")
     book.set_defaults(action=_book)

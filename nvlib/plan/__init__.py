@@ -1,0 +1,1 @@
+"""The ``nvlib plan`` command."""
