@@ -10,6 +10,7 @@ parts:
       - file: notebooks/aker
       - file: notebooks/aker_cvar
       - file: notebooks/li_gao_hu_yang
+      - file: notebooks/real_demand
   - caption: Findings
     chapters:
       - file: book/scorecard
@@ -17,5 +18,6 @@ parts:
     chapters:
       - file: book/library
       - file: book/commands
+      - file: book/files
       - file: book/speed
       - file: book/extending
