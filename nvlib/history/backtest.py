@@ -120,7 +120,7 @@ def earlier(table: pd.DataFrame, day: Any, window: int | None, same_weekday: boo
     if same_weekday:
         if not isinstance(table.index, pd.DatetimeIndex):
             raise InputError("same_weekday needs a history with dates")
-        usable &= table.index.dayofweek == day.dayofweek
+        usable &= table.index.day_of_week == day.day_of_week
     return table[usable].iloc[-(window or len(table)) :]
 
 

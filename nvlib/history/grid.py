@@ -177,7 +177,8 @@ class Grid:
             raise self.error(f"set the option sheet to one that holds the table: {[page.title for page in pages]}")
         if len(tables) > 1:
             self.notes.append(f"read the sheet {chosen[0]!r}, and left {len(tables) - 1} without a table")
-        return pd.DataFrame(tables[chosen[0]], dtype=object)
+        width = max(map(len, rows := tables[chosen[0]]))
+        return pd.DataFrame([row + [None] * (width - len(row)) for row in rows], dtype=object)
 
     def _rows(self, page: Any) -> list[list[Any]]:
         page.reset_dimensions()  # The stated size may be wrong.
