@@ -2,16 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test bench figures sync lock clean
+.PHONY: book pdf test test-pages test-wheel bench figures sync lock clean
 
 book: $(READY)
-	$(BIN)/nvlib book
+	$(BIN)/nvlib book $(if $(REPOSITORY),--repository "$(REPOSITORY)")
+
+pdf: $(READY)
+	$(BIN)/nvlib book --pdf
 
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+# Needs Chromium.
+test-pages: book
+	$(BIN)/pytest -q tests/browser/test_pages.py
+
+test-wheel: $(READY)
+	PYTHON="$(PYTHON)" bash tests/check_wheel.sh
 
 # stockpyl goes in a folder of its own and without its pins, which would bring an old Sphinx.
 bench: $(READY)

@@ -13,11 +13,16 @@ parse:
   myst_dmath_double_inline: true
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   recursive_update: true
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    default_role: literal
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_merge_streams: true

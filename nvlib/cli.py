@@ -13,18 +13,41 @@ from .errors import Infeasible, InputError
 from .plan import command as planning
 
 
-def _need_book_tools() -> None:
-    for module in ("jupyter_book", "jupytext", "papermill", "ipykernel"):
+def _need(extra: str, *modules: str) -> None:
+    for module in modules:
         if importlib.util.find_spec(module) is None:
-            raise InputError(f'this command needs {module}; install nvlib with its book extra: pip install ".[book]"')
+            raise InputError(
+                f'this command needs {module}; install nvlib with its {extra} extra: pip install ".[{extra}]"'
+            )
+
+
+def _need_book_tools() -> None:
+    _need("book", "jupyter_book", "jupytext", "papermill", "ipykernel")
 
 
 def _book(args: argparse.Namespace) -> None:
     _need_book_tools()
     from .book.build import build
+    from .book.pdf import find_chromium, print_book
     from .book.sources import find_root
 
-    print(f"The book is at {build(find_root(), Path('_build'))}")
+    if args.pdf:
+        _need("pdf", "playwright", "pypdf")
+        find_chromium()  # before the long build, not after it
+    first_page = build(find_root(), Path("_build"), args.repository)
+    print(f"The book is at {first_page}")
+    if args.pdf:
+        print_book(find_root(), first_page.parent, file := Path("_build", "nvlib.pdf"))
+        print(f"The PDF is at {file}")
+
+
+def _notebooks(args: argparse.Namespace) -> None:
+    _need_book_tools()
+    from .book.handouts import write_notebooks
+    from .book.sources import find_root
+
+    for file, written in write_notebooks(find_root(), args.folder, args.student).items():
+        print(f"Wrote {file}" if written else f"Kept {file}, which was edited")
 
 
 def _run(args: argparse.Namespace) -> None:
@@ -63,7 +86,14 @@ def _parser() -> argparse.ArgumentParser:
     plan.set_defaults(action=planning.run)
 
     book = commands.add_parser("book", help="execute the notebooks and build the book in _build/html")
+    book.add_argument("--repository", metavar="URL", help="add buttons that lead to this GitHub repository")
+    book.add_argument("--pdf", action="store_true", help="also print it to _build/nvlib.pdf; needs Chromium")
     book.set_defaults(action=_book)
+
+    notebooks = commands.add_parser("notebooks", help="write the notebooks to a folder, for a class")
+    notebooks.add_argument("folder", type=Path, metavar="DIR")
+    notebooks.add_argument("--student", action="store_true", help="leave the solutions out")
+    notebooks.set_defaults(action=_notebooks)
 
     run = commands.add_parser("run", help="execute one notebook with other parameters")
     run.add_argument("name", metavar="NAME", help="the notebook, such as gotoh_takano")

@@ -2,6 +2,7 @@ import dataclasses
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,3 +57,9 @@ def test_a_decision_is_frozen_and_can_be_pickled():
 def test_a_product_name_stays_text_in_jupyter():
     html = nv.Portfolio([nv.Product(2, 1, name="<b>x")], [[1]]).solve()._repr_html_()
     assert "<b>" not in html and "&lt;b&gt;x" in html
+
+
+def test_every_public_name_is_documented_and_in_the_reference():
+    reference = (Path(__file__).parents[1] / "book" / "api.md").read_text("utf-8")
+    for name in nv.__all__:
+        assert f"nvlib.{name}\n" in reference and getattr(nv, name).__doc__

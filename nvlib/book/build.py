@@ -2,31 +2,40 @@
 
 import json
 import os
+import platform
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from importlib import metadata
 from pathlib import Path
 
 import nbformat
+import yaml
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from ..errors import InputError
 from . import scorecard
 from .execute import execute_unless_cached, fingerprint
 from .pages import as_page
 from .sources import BuildError, chapters, read_chapter
 
 
-def build(root: Path, out: Path) -> Path:
+def build(root: Path, out: Path, repository: str | None = None) -> Path:
     """Build the book whose sources are in `root`, writing only under `out`. Returns its first page."""
+    if repository and not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", repository):
+        raise InputError(f"the repository must be like https://github.com/OWNER/NAME; got {repository!r}")
     for folder in ("html", "source"):
         if (out / folder).exists() and not (out / "executed").exists():
             raise BuildError(f"{out / folder} was not made by nvlib, and would be replaced; build in another folder")
     sources = {name: read_chapter(root, name) for name in chapters(root)}
-    executed = _execute_all(sources, out / "executed")
+    executed, seconds = _execute_all(sources, out / "executed")
     stage = out / "source"
-    _stage(root, stage, executed)
+    _stage(root, stage, executed, scorecard.fragments(executed) | {"versions.md": _versions(seconds)})
+    if repository:
+        _add_buttons(stage / "_config.yml", repository.removesuffix(".git"))
     print("Compiling the pages", file=sys.stderr)
     command = [
         sys.executable,
@@ -51,24 +60,24 @@ def build(root: Path, out: Path) -> Path:
     return html.rename(out / "html") / "index.html"
 
 
-def _execute_all(sources: dict[str, NotebookNode], cache: Path) -> dict[str, NotebookNode]:
-    library, done, failures = fingerprint(), {}, []
+def _execute_all(sources: dict[str, NotebookNode], cache: Path) -> tuple[dict[str, NotebookNode], dict[str, float]]:
+    library, done, seconds, failures = fingerprint(), {}, {}, []
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         jobs = {pool.submit(execute_unless_cached, name, nb, cache, library): name for name, nb in sources.items()}
         for job in tqdm(as_completed(jobs), "Executing", len(jobs), unit="notebook", disable=None, leave=False):
             try:
-                done[jobs[job]], seconds, cached = job.result()
-                status = "unchanged" if cached else f"executed in {seconds:.0f} s"
+                done[jobs[job]], seconds[jobs[job]], cached = job.result()
+                status = "unchanged" if cached else f"executed in {seconds[jobs[job]]:.0f} s"
             except BuildError as error:
                 failures.append(str(error))
                 status = "FAILED"
             tqdm.write(f"[{len(done) + len(failures)}/{len(jobs)}] {jobs[job]}: {status}", file=sys.stderr)
     if failures:
         raise BuildError("\n".join(failures))
-    return {name: done[name] for name in sources}
+    return {name: done[name] for name in sources}, {name: seconds[name] for name in sources}
 
 
-def _stage(root: Path, stage: Path, executed: dict[str, NotebookNode]) -> None:
+def _stage(root: Path, stage: Path, executed: dict[str, NotebookNode], fragments: dict[str, str]) -> None:
     """Lay out what Jupyter Book reads, away from the sources."""
     shutil.rmtree(stage, ignore_errors=True)
     shutil.copytree(root / "book", stage / "book")
@@ -78,5 +87,35 @@ def _stage(root: Path, stage: Path, executed: dict[str, NotebookNode]) -> None:
     for name, notebook in executed.items():
         nbformat.write(as_page(notebook), stage / "notebooks" / f"{name}.ipynb")
     (stage / "book" / "_generated").mkdir()
-    for file, text in scorecard.fragments(executed).items():
+    for file, text in fragments.items():
         (stage / "book" / "_generated" / file).write_text(text, encoding="utf-8")
+
+
+def _versions(seconds: dict[str, float]) -> str:
+    """Markdown tables of what this build ran on, and how long each notebook took."""
+    packages = [
+        "nvlib",
+        "numpy",
+        "scipy",
+        "pandas",
+        "cvxpy",
+        "highspy",
+        "matplotlib",
+        "papermill",
+        "jupytext",
+        "jupyter-book",
+    ]
+    lines = ["| Software | Version |", "|:--|:--|", f"| Python | {platform.python_version()} |"]
+    lines += [f"| {name} | {metadata.version(name)} |" for name in packages]
+    lines += ["", f"| Notebook | Seconds, on {os.cpu_count()} shared cores |", "|:--|--:|"]
+    return "\n".join(
+        lines + [f"| [{name}](../notebooks/{name}.ipynb) | {time:.0f} |" for name, time in seconds.items()]
+    )
+
+
+def _add_buttons(file: Path, repository: str) -> None:
+    config = yaml.safe_load(file.read_text(encoding="utf-8"))
+    config["repository"] = {"url": repository, "branch": "main"}
+    config["html"] = {"use_repository_button": True, "use_issues_button": True}
+    config["launch_buttons"] = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+    file.write_text(yaml.safe_dump(config), encoding="utf-8")

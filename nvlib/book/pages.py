@@ -19,7 +19,9 @@ def as_page(notebook: NotebookNode) -> NotebookNode:
         for output in cell.outputs:
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata["mystnb"] = {"image": {"alt": alt}}
-        if re.search(r"^figure\(", cell.source, re.MULTILINE) and not any(position in cells for cells in folded):
+        if re.search(r"^(figure|explorer)\(", cell.source, re.MULTILINE) and not any(
+            position in cells for cells in folded
+        ):
             cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "hide-input"})
     for cells in reversed(folded):
         first = page.cells[cells.start]

@@ -17,17 +17,21 @@ class BuildError(RuntimeError):
 def find_root() -> Path:
     """The folder with the book's sources: the current one if it has them, else those that came with the package."""
     package = Path(__file__).parents[1]
-    for folder in (Path.cwd(), package / "_book", package.parent):
+    for folder in (Path.cwd(), package.parent, package / "_book"):
         if (folder / "_toc.yml").is_file() and any((folder / "notebooks").glob("*.py")):
             return folder
     raise BuildError("the book's sources were not found; run this in a checkout of nvlib")
 
 
+def pages(root: Path) -> list[str]:
+    """Every page's path without its suffix, in reading order."""
+    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    return [toc["root"], *(entry["file"] for part in toc["parts"] for entry in part["chapters"])]
+
+
 def chapters(root: Path) -> list[str]:
     """The notebooks' names, in reading order."""
-    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    files = [entry["file"] for part in toc["parts"] for entry in part["chapters"]]
-    return [file.removeprefix("notebooks/") for file in files if file.startswith("notebooks/")]
+    return [page.removeprefix("notebooks/") for page in pages(root) if page.startswith("notebooks/")]
 
 
 def read_chapter(root: Path, name: str) -> NotebookNode:

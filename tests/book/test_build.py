@@ -97,3 +97,25 @@ def test_run_takes_parameters_and_overwrites_nothing(chapter, tmp_path, capsys):
         assert main(["run", *arguments]) == 1
         assert message in capsys.readouterr().err
     assert chapter.read_text() == CHAPTER
+
+
+def test_handouts_leave_out_solutions_and_keep_edits(chapter, tmp_path, capsys):
+    file = tmp_path / "class" / "tiny.ipynb"
+    assert main(["notebooks", "class"]) == 0 and "Solution" in file.read_text()
+    assert main(["notebooks", "class", "--student"]) == 0
+    assert "Solution" not in file.read_text() and "Exercise 1.1" in file.read_text()
+    file.write_text(edited := file.read_text().replace("Your answer", "Mine"))
+    assert main(["notebooks", "class"]) == 0
+    assert file.read_text() == edited and "Kept" in capsys.readouterr().out
+
+
+def test_a_repository_adds_its_buttons(chapter, tmp_path, capsys):
+    assert main(["book", "--repository", "nowhere"]) == 1
+    assert main(["book", "--repository", "https://github.com/OWNER/NAME"]) == 0, capsys.readouterr().err
+    page = (tmp_path / "_build" / "html" / "notebooks" / "tiny.html").read_text("utf-8")
+    assert "btn-source-repository-button" in page and "OWNER/NAME/main?urlpath=lab/tree/notebooks/tiny.ipynb" in page
+
+
+def test_the_pdf_says_when_chromium_is_missing(chapter, monkeypatch, capsys):
+    monkeypatch.setenv("NVLIB_CHROMIUM", "no-such-browser")
+    assert main(["book", "--pdf"]) == 1 and "needs Chromium" in capsys.readouterr().err
