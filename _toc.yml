@@ -4,16 +4,21 @@ parts:
   - caption: Chapters
     numbered: 1
     chapters:
+      - file: notebooks/primer
       - file: notebooks/gotoh_takano
       - file: notebooks/jian_xu
       - file: notebooks/chen_long_perakis
       - file: notebooks/aker
       - file: notebooks/aker_cvar
       - file: notebooks/li_gao_hu_yang
+      - file: notebooks/choosing
       - file: notebooks/real_demand
-  - caption: Findings
+  - caption: For reference
     chapters:
       - file: book/scorecard
+      - file: book/notation
+      - file: book/teaching
+      - file: book/bibliography
   - caption: Manual
     chapters:
       - file: book/library
@@ -21,3 +26,5 @@ parts:
       - file: book/files
       - file: book/speed
       - file: book/extending
+      - file: book/api
+      - file: book/build

@@ -46,7 +46,7 @@ from scipy import integrate, optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS, label_lines
 
 plt.style.use(plots.STYLE)
@@ -607,6 +607,42 @@ claims.check(
     **ROUNDED,
 )
 assert list(found["row"]) == ["holds"] * 3 + ["breaks the limit", "not the optimum"]
+
+# %%
+plane = np.array(np.meshgrid(*[np.linspace(0, 16, 49)] * 2))
+plane_means, plane_chances = direct(BASE, (U(0, 20), U(0, 20)), plane, n=2000)
+
+
+def allowed_orders(chance):
+    best = kiosk.solve(nv.VaRLimit(0, chance))
+    _, ax = plt.subplots(figsize=(4.6, 3.8))
+    ax.contourf(
+        *plane, plane_chances, [-1, chance], colors=[COLOURS["VaRLimit"]], alpha=0.35
+    )
+    ax.contour(
+        *plane,
+        plane_means,
+        [30, 45, 55, 62, 67, 71],
+        colors=COLOURS["muted"],
+        linewidths=0.7,
+    )
+    ax.plot(*best.order, "ko")
+    ax.set(
+        xlabel="order 1 (units)",
+        ylabel="order 2 (units)",
+        aspect=1,
+        title=f"Mean profit {best.value:.1f}",
+    )
+
+
+explorer(
+    allowed_orders,
+    [0.01, 0.02, 0.035, 0.05, 0.07, 0.09, 0.11, 0.14],
+    label="a loss on at most {:.1%} of days",
+    start=3,
+    caption="The kiosk's allowed orders are shaded, and the rings are levels of mean profit. The region is not convex: it reaches furthest where the two orders are balanced.",
+    alt="The allowed orders in the plane, with rings of equal mean profit and the best allowed point",
+)
 
 # %% [markdown]
 # More demand for the second product raises the order of the *first*, as the thesis observes. The second product's

@@ -42,7 +42,7 @@ from scipy import integrate, optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS
 
 plt.style.use(plots.STYLE)
@@ -407,6 +407,33 @@ assert (
     and 29 < best[3].value < 30
 )
 assert np.allclose([b.order.mean() for b in best[:2]], [0.6, 2.4], atol=0.05)
+
+
+# %%
+def per_product(n):
+    outcome = nv.Portfolio([sandwich] * n, [flat] * n).outcome([12] * n)
+    levels, worst = np.linspace(-50, 75, 126), outcome.cvar(0.05) / n
+    _, ax = plt.subplots(figsize=(7, 2.8))
+    ax.plot(
+        levels, outcome.probability_below(n * levels), color=COLOURS["ExpectedProfit"]
+    )
+    ax.axvline(worst, color=COLOURS["CVaR"])
+    ax.set(
+        xlabel="profit per product",
+        ylabel="chance of earning less",
+        ylim=(-0.03, 1.03),
+        title=f"The worst 5% average {worst:.1f}",
+    )
+
+
+explorer(
+    per_product,
+    sizes,
+    label="{} kinds of sandwich",
+    start=3,
+    caption="With 12 of each, the mean per product stays at 36, while the worst days (blue line) move towards it.",
+    alt="The distribution of profit per product, with the mean of its worst 5% marked",
+)
 
 # %% [markdown]
 # ## Where the recomputation differs

@@ -44,7 +44,7 @@ from scipy import optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS, label_lines
 
 plt.style.use(plots.STYLE)
@@ -309,6 +309,41 @@ figure(
     "Both measures pass through the risk-neutral order where the target equals the best mean profit. Maximising the "
     "chance of attainment orders less at every target.",
     alt="Left: three rising curves of order against target. Right: the best CSM falls through zero at a target of 625.",
+)
+
+
+# %%
+settings = np.linspace(-0.95, 0.95, 21)
+worths = [
+    manager.solve(nv.CVaR(1 - e) if e >= 0 else nv.UpsideCVaR(1 + e)).value
+    for e in settings
+]
+
+
+def meet(target):
+    best = manager.solve(nv.CVaRSatisficing(target))
+    _, ax = plt.subplots(figsize=(7, 2.8))
+    ax.plot(settings, worths, color=COLOURS["CVaRSatisficing"])
+    ax.plot(
+        [-1, best.value, best.value], [target, target, 480], ":", color=COLOURS["muted"]
+    )
+    ax.plot(best.value, target, "ko")
+    ax.set(
+        xlabel="the dial η, from hopeful to cautious",
+        ylabel="worth of the best order",
+        xlim=(-1, 1),
+        ylim=(480, 1000),
+        title=f"Order {best.order:.0f}",
+    )
+
+
+explorer(
+    meet,
+    [520, 550, 575, 600, 625, 675, 750, 825, 900],
+    label="target {}",
+    start=3,
+    caption="The target picks the setting of the dial, and the setting picks the order. Past 625, the manager must hope.",
+    alt="The best worth falls as the dial rises, and a horizontal target line meets it",
 )
 
 

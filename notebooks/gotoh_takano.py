@@ -44,7 +44,7 @@ from scipy import optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS, label_lines
 
 plt.style.use(plots.STYLE)
@@ -331,6 +331,32 @@ claims.check(
     *compare(equation_10, net_loss, UNPENALISED),
     "The same, without a penalty.",
     **GRID,
+)
+
+
+# %%
+def two_edges(beta):
+    days, order = np.linspace(0, 320, 161), baker.solve(nv.CVaR(1 - beta)).order
+    low, high = edges(cake, customers, beta)
+    _, ax = plt.subplots(figsize=(7, 2.8))
+    ax.plot(days, customers.pdf(days), color=COLOURS["ExpectedProfit"])
+    for part in (np.linspace(0, low, 40), np.linspace(high, 320, 40)):
+        ax.fill_between(
+            part, customers.pdf(part), color=COLOURS["CVaR"], alpha=0.35, lw=0
+        )
+    ax.axvline(order, color=COLOURS["CVaR"])
+    ax.set(
+        xlabel="demand (cakes)", ylabel="density", yticks=[], title=f"Bake {order:.0f}"
+    )
+
+
+explorer(
+    two_edges,
+    [0, 0.1, 0.25, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99],
+    label="caution β = {}",
+    start=6,
+    caption="The shaded days are the bad ones. As caution rises, their two edges move apart, and the order follows the lower one more closely.",
+    alt="The density of demand, with both tails shaded and the best order between them",
 )
 
 # %% [markdown]

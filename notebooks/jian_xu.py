@@ -43,7 +43,7 @@ from scipy import integrate, optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS, label_lines
 
 plt.style.use(plots.STYLE)
@@ -645,6 +645,34 @@ upside_panel(right, thin, u_shaped, 0.5, 100, "U-shaped demand; prices 9, 8, 2, 
 figure(
     "Two peaks. On the right they come from (22) and (20), and the root of (24) between them is a *minimum*.",
     alt="Two curves with two peaks each; the dot marks the higher peak.",
+)
+
+
+# %%
+def two_stories(busy):
+    days = np.append(
+        many_days(stats.norm(60, 12), 50), many_days(stats.norm(220, 25), 50)
+    )
+    vendor = nv.Newsvendor(bouquet, nv.Scenarios(days, np.repeat([1 - busy, busy], 50)))
+    orders, best = np.linspace(0, 300, 151), vendor.solve(hope)
+    _, ax = plt.subplots(figsize=(7, 2.8))
+    ax.plot(orders, hope.score(vendor.outcome(orders)), color=COLOURS["UpsideCVaR"])
+    ax.plot(best.order, best.value, "ko")
+    ax.set(
+        xlabel="order (bouquets)",
+        ylabel="mean of the best 50%",
+        ylim=(-500, 850),
+        title=f"Buy {best.order:.0f}",
+    )
+
+
+explorer(
+    two_stories,
+    np.arange(16, 49, 3) / 100,
+    label="{:.0%} of days are busy",
+    start=4,
+    caption="Demand is near 60 on quiet days, and near 220 on busy ones. As busy days get commoner, the second peak overtakes the first, and the order jumps.",
+    alt="The risk seeker's objective against the order, with its highest point marked",
 )
 
 # %% [markdown]

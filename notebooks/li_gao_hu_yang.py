@@ -44,7 +44,7 @@ from scipy import integrate, optimize, stats
 
 import nvlib as nv
 from nvlib import plots
-from nvlib.book import Claims, figure, table
+from nvlib.book import Claims, explorer, figure, table
 from nvlib.plots import COLOURS, label_lines
 
 plt.style.use(plots.STYLE)
@@ -259,6 +259,37 @@ slopes = np.diff([first / 1, second / 0.5]) / np.diff(rivals)
 note = "The paper infers this from its tables. Each response has a slope between −search and 0, which proves it."
 claims.check(
     "Uniqueness of the equilibrium", True, (slopes > -1) & (slopes <= 1e-9), note
+)
+
+
+# %%
+def crossing(search):
+    responses = [
+        game(search, search, 0.5).best_response(0, m).order for m in rivals[::2]
+    ]
+    m = orders(search, search, 0.5)
+    _, ax = plt.subplots(figsize=(4.6, 3.8))
+    ax.plot(responses, rivals[::2], color="C0", label="shop 1's response")
+    ax.plot(rivals[::2], responses, color="C1", label="shop 2's response")
+    ax.plot(*m, "ko")
+    ax.legend(loc="upper right")
+    ax.set(
+        xlabel="order of shop 1",
+        ylabel="order of shop 2",
+        xlim=(0, 60),
+        ylim=(0, 60),
+        aspect=1,
+        title=f"Each orders {m[0]:.1f}",
+    )
+
+
+explorer(
+    crossing,
+    np.arange(9) / 8,
+    label="{:.0%} of the unserved search",
+    start=4,
+    caption="Without search, each shop ignores the other. More search bends both responses, and moves their crossing outwards.",
+    alt="Two best responses in the plane of orders, and their crossing",
 )
 
 # %% [markdown]

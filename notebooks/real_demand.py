@@ -98,7 +98,7 @@ left.set(ylabel="units per day, all products", ylim=(0, None))
 left.tick_params(axis="x", rotation=30)
 if isinstance(total.index, pd.DatetimeIndex):
     right.boxplot(
-        [total[total.index.dayofweek == day] for day in range(7)],
+        [total[total.index.day_of_week == day] for day in range(7)],
         tick_labels=list("MTWTFSS"),
         showfliers=False,
     )
@@ -358,9 +358,9 @@ table(pd.DataFrame(rows, ["mean profit", "worst days"]).T, formats=".1f")
 # List the neutral policy's five worst days. Could a manager have seen them coming?
 
 # %% [markdown]
-# **Solution.** At the restaurant, two of the five are Good Friday, which is no surprise to anyone with a calendar. That part of the
-# tail is a gap in the forecast, not a risk, and a manager who overrides the order on such days needs less caution on
-# all the others.
+# **Solution.** At the restaurant, two of the five are Good Friday, which is no surprise to anyone with a calendar.
+# That part of the tail is a gap in the forecast, not a risk, and a manager who overrides the order on such days needs
+# less caution on all the others.
 
 # %%
 worst = result.profits["neutral"].nsmallest(5)

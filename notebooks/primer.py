@@ -1,0 +1,363 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A primer: the newsvendor and her bad days
+#
+# A baker must decide at dawn how many cakes to bake. Each costs 8 to make and sells for 12. At closing time, a
+# leftover cake goes for 2. She expects about 150 customers, but on any one day there may be 100, or 200. If she bakes
+# too many she wastes money, and if she bakes too few she misses sales.
+#
+# This is the *newsvendor problem*, named for a seller of newspapers, which are worthless the next morning. It is also
+# the problem of a florist, a fashion buyer and a maker of flu vaccine.
+#
+# In this chapter you will learn
+#
+# - why the best order is usually not the average demand;
+# - how to see everything that an order may lead to, and not only its average;
+# - two ways to put a number on the bad days: the value at risk, and the conditional value at risk.
+#
+# You need to know what a probability distribution and a mean are. The code is there to be changed, but you can skip
+# it.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import stats
+
+import nvlib as nv
+from nvlib import plots
+from nvlib.book import explorer, figure
+from nvlib.plots import COLOURS, label_lines
+
+plt.style.use(plots.STYLE)
+
+cake = nv.Product(price=12, cost=8, salvage=2)
+customers = stats.norm(150, 45)  # normal: mean 150, standard deviation 45
+baker = nv.Newsvendor(cake, customers)
+
+# %% [markdown]
+# ## One day
+#
+# Suppose that she bakes 150. If 100 customers come, she sells 100 cakes for 1,200, gets 100 for the leftovers, and
+# has spent 1,200. Her profit is 100. Every further customer turns a leftover into a sale, which adds 10, until the
+# cakes run out. After that, more customers add nothing. If turning a customer away costs goodwill, a *penalty*, they
+# even subtract.
+
+# %%
+days = np.linspace(0, 300, 301)
+_, ax = plt.subplots(figsize=(7, 3.2))
+ax.plot(
+    days, cake.profit(150, days), color=COLOURS["ExpectedProfit"], label="no penalty"
+)
+ax.plot(
+    days[150:],
+    nv.Product(12, 8, 2, 4).profit(150, days[150:]),
+    "--",
+    color="C1",
+    label="penalty of 4",
+)
+ax.axhline(0, color=COLOURS["muted"], lw=0.8)
+ax.annotate("leftovers", (60, -300), (12, -8), textcoords="offset points")
+ax.annotate("sold out", (215, 600), (0, -15), textcoords="offset points")
+ax.set(xlabel="customers who come", ylabel="profit, with 150 cakes baked")
+label_lines(ax)
+figure(
+    "Profit is a tent. It peaks where demand equals the order.",
+    alt="Profit rises in a straight line until demand reaches 150, then stays flat, or falls if there is a penalty.",
+)
+assert cake.profit(150, 100) == 100
+
+# %% [markdown]
+# In symbols, with an order $x$ and demand $D$,
+#
+# $$
+# \text{profit} = \text{price} \cdot \min(x, D) + \text{salvage} \cdot (x - D)^+ - \text{penalty} \cdot (D - x)^+ -
+# \text{cost} \cdot x,
+# $$
+#
+# where $y^+$ means $y$ if it is positive, and 0 otherwise. Every model in this book starts from this tent.
+#
+# ## The best order on average
+#
+# Think about one more cake. If it is left over she loses 6, its cost less its salvage value. That is the *overage*
+# cost. If it sells she gains 4, which she would otherwise have missed. That is the *underage* cost; a penalty would
+# add to it.
+#
+# The first cakes almost surely sell, so they are worth baking. Each further cake is more likely to be left over. She
+# should stop when the two risks balance.
+
+# %%
+orders, best = np.linspace(40, 240, 201), baker.solve()
+_, (left, right) = plt.subplots(1, 2, figsize=(7, 3))
+left.plot(orders, 4 * customers.sf(orders), color="C2")
+left.plot(orders, 6 * customers.cdf(orders), color="C1")
+left.text(45, 4.2, "gain if it sells", color="C2")
+left.text(240, 4.3, "loss if it\nis left", color="C1", ha="right")
+left.set(xlabel="cakes baked", ylabel="amount × its chance", title="One more cake")
+right.plot(orders, baker.outcome(orders).mean, color=COLOURS["ExpectedProfit"])
+right.set(xlabel="cakes baked", ylabel="mean profit", title="All the cakes")
+for ax in (left, right):
+    ax.axvline(best.order, color=COLOURS["muted"], ls=":")
+figure(
+    "Mean profit peaks where one more cake gains as much as it loses. Note how flat the peak is.",
+    alt="Left: a falling gain and a rising loss cross at 139 cakes. Right: mean profit has a rounded peak there.",
+)
+assert round(best.order) == 139
+
+# %% [markdown]
+# Write $F(x)$ for the chance that demand is at most $x$, so that the next cake is left over. The balance is
+# $6\,F(x) = 4\,(1 - F(x))$, or $F(x) = 0.4$. In general,
+#
+# $$
+# F(x) = \frac{\text{underage}}{\text{underage} + \text{overage}}.
+# $$
+#
+# This ratio is the *critical fractile*. The demand at which $F$ reaches a given chance $p$ is called its
+# $p$-*quantile*, written $F^{-1}(p)$. So she bakes the 0.4-quantile, 139 cakes. That is fewer than mean demand,
+# because a leftover hurts more than a missed sale. We call this the *risk-neutral* order.
+
+# %%
+baker.solve(nv.ExpectedProfit())
+
+# %% [markdown]
+# ## The average is not the whole story
+#
+# She does not live an average day. Line up a year of days from the worst to the best, and see what each one earns.
+
+# %%
+ranks = (np.arange(365) + 0.5) / 365
+year = customers.ppf(ranks)  # 365 typical demands, from the lowest to the highest
+
+
+def line_up(ax, order, tail):
+    profits, outcome = cake.profit(order, year), baker.outcome(order)
+    ax.plot(100 * ranks, profits, color=COLOURS["ExpectedProfit"])
+    ax.fill_between(
+        100 * ranks,
+        -1100,
+        profits,
+        where=ranks <= tail,
+        color=COLOURS["CVaR"],
+        alpha=0.2,
+        lw=0,
+    )
+    ax.axhline(0, color=COLOURS["muted"], lw=0.8)
+    ax.set(
+        xlabel="days, from worst to best (%)",
+        ylabel="profit",
+        xlim=(0, 100),
+        ylim=(-1100, 850),
+    )
+    return outcome
+
+
+_, ax = plt.subplots(figsize=(7, 3.4))
+outcome = line_up(ax, best.order, 0.1)
+for level, name, colour in (
+    (outcome.mean, "mean of all days", COLOURS["ExpectedProfit"]),
+    (
+        outcome.quantile(0.1),
+        "value at risk: the edge of the worst 10%",
+        COLOURS["VaRLimit"],
+    ),
+    (outcome.cvar(0.1), "CVaR: the mean of the worst 10%", COLOURS["CVaR"]),
+):
+    ax.axhline(level, color=colour, ls="--", lw=1)
+    ax.text(
+        99,
+        level + (-100 if level > 200 or level < 0 else 35),
+        f"{name}, {level:.0f}".replace("-", "−"),
+        color=colour,
+        ha="right",
+        bbox=dict(fc="white", lw=0, pad=0),
+    )
+figure(
+    "With 139 cakes, most days sell out and earn the same. But the worst days lose more than a good day earns.",
+    alt="A year's profits in rising order: a steep climb from a large loss, then a plateau. The worst tenth is shaded.",
+)
+assert -cake.profit(best.order, year[0]) > cake.profit(best.order, year[-1])
+
+# %% [markdown]
+# Choose a *tail*: the share of days that you count as bad, here 10%. There are two usual ways to sum it up.
+#
+# - The **value at risk** (VaR) is the tail's edge. On nine days in ten she earns at least that. It is the
+#   0.1-quantile of profit.
+# - The **conditional value at risk** (CVaR) is the tail's mean. It says what a bad day is like.
+#
+# The value at risk is blind to everything beyond the edge: the worst day could be ten times worse, and it would not
+# move. CVaR sees all the bad days. In finance both are usually stated as losses. In this book they are profits unless
+# we say otherwise, so higher is better.
+#
+# ## Ordering for the bad days
+#
+# Now change the order, and watch the tail.
+
+
+# %%
+def with_order(order):
+    _, ax = plt.subplots(figsize=(7, 3.2))
+    outcome = line_up(ax, order, 0.1)
+    ax.hlines(outcome.cvar(0.1), 0, 10, color=COLOURS["CVaR"], lw=3)
+    ax.axhline(outcome.mean, color=COLOURS["ExpectedProfit"], ls="--", lw=1)
+    ax.set_title(
+        f"All days average {outcome.mean:.0f}; the worst 10% average {outcome.cvar(0.1):.0f}".replace(
+            "-", "−"
+        )
+    )
+
+
+explorer(
+    with_order,
+    range(40, 191, 10),
+    label="bake {} cakes",
+    start=10,
+    caption="Drag the slider, or use the arrow keys. Baking less lowers the plateau and lifts the bad days. Find the order "
+    "with the best mean (dashed), and the one with the best tail (blue).",
+    alt="A year's profits from worst to best, with the worst tenth shaded",
+)
+
+# %% [markdown]
+# The bad days are the quiet ones, so a baker who cares only about them behaves as if they were the only days. She
+# applies the same fractile, 0.4, to the lowest 10% of demand:
+#
+# $$
+# F(x) = \text{tail} \times \text{critical fractile} = 0.04.
+# $$
+#
+# That is 71 cakes. With a tail of 100% the rule gives the risk-neutral order again, and as the tail shrinks it heads
+# for the lowest possible demand. CVaR is a dial between the average and the worst case.
+#
+# Few bakers would ignore nine days in ten. The useful question is what each step of safety costs. For every mean
+# profit, find the best CVaR that can go with it. The result is the *efficient frontier*.
+
+# %%
+_, ax = plt.subplots(figsize=(7, 3.4))
+plots.frontier(baker.frontier(tail=0.1, points=60), ax, color=COLOURS["CVaR"])
+for order in (71, 100, 120, 139):
+    outcome = baker.outcome(order)
+    ax.plot(outcome.mean, outcome.cvar(0.1), "ko", ms=4)
+    ax.annotate(
+        f"bake {order}",
+        (outcome.mean, outcome.cvar(0.1)),
+        (6, 4),
+        textcoords="offset points",
+    )
+ax.set(ylabel="mean of the worst 10% of days", xlim=(260, 450), ylim=(-160, 240))
+figure(
+    "The first steps of caution are nearly free. Going from 139 cakes to 120 costs 3% of mean profit, and brings the "
+    "bad days to about breaking even.",
+    alt="A curve of CVaR against mean profit, flat on the left and nearly vertical on the right, with four orders marked.",
+)
+assert (
+    round(baker.solve(nv.CVaR(0.1)).order) == 71
+    and abs(baker.outcome(120).cvar(0.1)) < 15
+)
+assert round(1 - baker.outcome(120).mean / best.value, 2) == 0.03
+
+# %% [markdown]
+# The frontier is steep at its right end because mean profit is flat at its peak. That is the most useful fact in this
+# book: a little caution costs almost nothing.
+#
+# ## What comes next
+#
+# | If you wonder | Read |
+# |:--|:--|
+# | what changes when a *busy* day can be bad too | [Gotoh and Takano](gotoh_takano.ipynb) |
+# | what a gambler would order | [Jian and Xu](jian_xu.ipynb) |
+# | what a profit target does | [Chen, Long and Perakis](chen_long_perakis.ipynb) |
+# | whether selling many products is safer | [Aker](aker.ipynb) |
+# | what a rival next door changes | [Li, Gao, Hu and Yang](li_gao_hu_yang.ipynb) |
+# | which criterion to use, and whether it works | [Choosing](choosing.ipynb) and [Real demand](real_demand.ipynb) |
+#
+# ## Your own numbers
+#
+# Change this cell and run the notebook again, or from a terminal: `nvlib run primer -p price 20`.
+
+# %% tags=["parameters"]
+price = 12
+cost = 8
+salvage = 2
+penalty = 0
+observed_demand = [96, 121, 133, 140, 148, 152, 160, 171, 188, 230]
+tail = 0.2
+
+# %%
+yours = nv.Newsvendor(nv.Product(price, cost, salvage, penalty), observed_demand)
+yours.solve(nv.CVaR(tail), integer=True)
+
+# %% [markdown]
+# ## Exercises
+#
+# ### Exercise: four days
+#
+# Demand is 10, 20, 30 or 40, each equally likely, and the baker bakes 30. List her four possible profits. Find their
+# mean, and the CVaR for tails of 25% and 50%. What about a tail of 30%?
+
+# %% [markdown]
+# **Solution.** The profits are −80, 20, 120 and 120, with a mean of 45. The worst quarter is −80, and the worst half
+# averages −30. A tail of 30% holds the whole worst day and a fifth of the next, so it averages
+# $(0.25 \times (-80) + 0.05 \times 20)/0.3 = -63.3$.
+
+# %%
+outcome = nv.Newsvendor(cake, [10, 20, 30, 40]).outcome(30)
+figures = outcome.mean, outcome.cvar(0.25), outcome.cvar(0.5), outcome.cvar(0.3)
+assert np.allclose(figures, [45, -80, -30, -190 / 3])
+
+# %% [markdown]
+# ### Exercise: when to bake more than the average
+#
+# At what price does the risk-neutral baker bake exactly the mean demand? What does she bake at a price of 32?
+
+# %% [markdown]
+# **Solution.** The normal's mean is its 0.5-quantile, so underage must equal overage: a price of 14. At 32 the
+# fractile is $24/30 = 0.8$, and she bakes 188.
+
+# %%
+orders = [nv.Newsvendor(nv.Product(p, 8, 2), customers).solve().order for p in (14, 32)]
+assert np.round(orders).tolist() == [150, 188]
+
+# %% [markdown]
+# ### Exercise: what the value at risk misses
+#
+# Two stalls each earn 100 on 19 days out of 20. On the other day, one earns nothing and the other loses 1,000.
+# Compare their values at risk and their CVaRs, for a tail of 10%.
+
+# %% [markdown]
+# **Solution.** Both have a value at risk of 100, since the bad day lies beyond the edge. The CVaRs are 50 and −450.
+
+# %%
+stalls = [nv.Payoff([100] * 19 + [bad]) for bad in (0, -1000)]
+figures = [(stall.quantile(0.1), stall.cvar(0.1)) for stall in stalls]
+assert np.allclose(figures, [(100, 50), (100, -450)])
+
+# %% [markdown]
+# ### Exercise: the worth of a forecast
+#
+# A better forecast would halve the standard deviation of demand. How much would that add to the mean profit of the
+# risk-neutral order, and to its worst 10% of days?
+
+# %% [markdown]
+# **Solution.** With perfect knowledge she would earn $4 \times 150 = 600$ on average. Her distance from that is
+# proportional to the standard deviation, so the forecast halves it. The bad days gain even more. Unlike caution, a
+# better forecast improves both at once.
+
+# %%
+now, then = (
+    nv.Newsvendor(cake, stats.norm(150, sd)).solve().outcome for sd in (45, 22.5)
+)
+assert np.isclose(600 - then.mean, (600 - now.mean) / 2)
+print(f"Mean: {now.mean:.0f} to {then.mean:.0f}")
+print(f"Worst 10%: {now.cvar(0.1):.0f} to {then.cvar(0.1):.0f}")
