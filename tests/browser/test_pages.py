@@ -1,6 +1,8 @@
 """The built book, in Chromium: `make test-pages`."""
 
+import json
 import re
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -79,6 +81,12 @@ class TestPage:
             assert not solution.locator("pre").first.is_visible()
             solution.locator("summary").first.press("Enter")
             assert solution.locator("pre").first.is_visible()
+
+
+def test_the_readme_quotes_this_builds_verdicts():
+    count = Counter(claim["verdict"] for claim in json.loads(text_of(HTML / "claims.json")))
+    totals = "{reproduced} are reproduced, {corrected} corrected and {illustrated} illustrated".format(**count)
+    assert totals in " ".join(text_of(ROOT / "README.md").split())
 
 
 def test_the_pdf_holds_every_page_and_no_path(tmp_path):
