@@ -58,8 +58,12 @@ class Equilibrium:
 
     Attributes
     ----------
-    order, value, outcome : pair
-        Each retailer's order, its score by that retailer's criterion, and its `Outcome`.
+    order : pair of float
+        Each retailer's order.
+    value : pair of float
+        Each order's score by its retailer's criterion.
+    outcome : pair of Outcome
+        What each order leads to.
     gain : float
         The most that either retailer could add to its score by changing its order alone.
 

@@ -59,22 +59,22 @@ class Product:
 
     @property
     def margin(self) -> float:
-        """What a sold unit earns: price - cost."""
+        """What a sold unit earns, ``price - cost``."""
         return self.price - self.cost
 
     @property
     def overage(self) -> float:
-        """What one unit too many loses: cost - salvage."""
+        """What one unit too many loses, ``cost - salvage``."""
         return self.cost - self.salvage
 
     @property
     def underage(self) -> float:
-        """What one unit too few loses: margin + penalty."""
+        """What one unit too few loses, ``margin + penalty``."""
         return self.margin + self.penalty
 
     @property
     def fractile(self) -> float:
-        """The chance of covering demand at the risk-neutral order: underage / (underage + overage)."""
+        """The chance of covering demand at the risk-neutral order, ``underage / (underage + overage)``."""
         return self.underage / (self.underage + self.overage)
 
     def profit(self, order: Floats, demand: Floats) -> Floats:

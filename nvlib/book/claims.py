@@ -29,11 +29,16 @@ def badge(verdict: str) -> str:
     return f'<span class="nv-verdict nv-{verdict}">{verdict}</span>'
 
 
+def _note(text: str) -> str:
+    """A note as HTML, with c_o and the like as subscripts."""
+    return re.sub(r"\b(\w)_(\w)\b", r"\1<sub>\2</sub>", escape(text))
+
+
 def listing(rows: list[tuple[str, dict[str, Any]]]) -> str:
     """A table of claims, each given with the address of its page."""
     body = "".join(
         f'<tr><td><a href="{page}#{anchor(claim["item"])}">{escape(claim["item"])}</a></td>'
-        f"<td>{badge(claim['verdict'])}</td><td>{escape(claim['note'])}</td></tr>"
+        f"<td>{badge(claim['verdict'])}</td><td>{_note(claim['note'])}</td></tr>"
         for page, claim in rows
     )
     head = "<tr><th>Claim</th><th>Verdict</th><th>What was found</th></tr>"
@@ -107,10 +112,12 @@ class Claims:
         else:
             agree = theirs == ours
         if theirs.dtype == bool and not theirs.ndim:
-            evidence = f"it holds in {np.sum(agree):,} of {ours.size:,} {'cases' if ours.size > 1 else 'case'}"
+            evidence = f"the paper's statement holds in {np.sum(agree):,} of {ours.size:,} cases"
+            if ours.size == 1:
+                evidence = f"the paper's statement {'holds' if agree.all() else 'fails'} in this case"
             theirs, ours = np.asarray(f"holds in all {ours.size} cases"), np.asarray(f"holds in {np.sum(agree)}")
         elif ours.size == 1:
-            evidence = f"published {_short(theirs.item())}, computed {_short(ours.item())}"
+            evidence = f"the paper gives {_short(theirs.item())}, and we find {_short(ours.item())}"
         else:
             evidence = f"{np.sum(agree):,} of {ours.size:,} values agree"
         if np.any(tolerance):
@@ -130,7 +137,7 @@ class Claims:
         self._claims[item] = claim
         small = f" <small>{escape(evidence[0].upper() + evidence[1:])}.</small>" if evidence else ""
         html = (
-            f'<p class="nv-claim" id="{anchor(item)}">{badge(verdict)} <b>{escape(item)}.</b> {escape(note)}{small}</p>'
+            f'<p class="nv-claim" id="{anchor(item)}">{badge(verdict)} <b>{escape(item)}.</b> {_note(note)}{small}</p>'
         )
         display({"text/html": html, "text/plain": f"{item}: {verdict}. {note}"}, metadata={METADATA: claim}, raw=True)
 

@@ -27,8 +27,10 @@ class Scenarios:
 
     Attributes
     ----------
-    values, weights : array
-        Read-only copies; the weights sum to 1.
+    values : array
+        A read-only copy of the demands.
+    weights : array
+        Their probabilities, which sum to 1; also read-only.
     columns : tuple or None
         The columns of the DataFrame, if one was given.
 

@@ -51,7 +51,7 @@ class TestPage:
         tab.close()
         assert [fault for fault in faults if KNOWN_ERROR not in fault] == []
 
-    def test_it_is_whole_and_fits_a_phone(self, tab, name):
+    def test_it_is_whole_and_fits_a_phone_and_a_laptop(self, tab, name):
         tab.evaluate("document.querySelectorAll('article details').forEach(fold => { fold.open = true; })")
         assert re.findall(r".{0,20}(?:\\[a-zA-Z(\[]|\$).{0,20}", tab.evaluate(PROSE)) == []
         assert tab.locator("mjx-merror").count() == 0
@@ -66,6 +66,9 @@ class TestPage:
             if link.scheme == "file":
                 file = Path(url2pathname(link.path))
                 assert file.is_file() and (not link.fragment or f'id="{unquote(link.fragment)}"' in text_of(file)), link
+        tab.set_viewport_size({"width": 1280, "height": 800})
+        wide = "formulas => formulas.filter(f => f.scrollWidth > f.clientWidth + 1).map(f => f.textContent)"
+        assert tab.locator("div.math").evaluate_all(wide) == []
 
     def test_sliders_and_solutions_work_from_the_keyboard(self, tab, name):
         explorers, solutions = tab.locator(".nv-explorer").all(), tab.locator("details.nv-solution").all()
