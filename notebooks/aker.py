@@ -67,7 +67,8 @@ kiosk.solve(nv.VaRLimit(floor=0, probability=0.05))
 # | $\pi_0$ | the profit to protect | `floor` |
 # | $\beta$ | the accepted chance of missing it | `probability` |
 #
-# There is no shortage penalty. The problem is to maximise mean profit, subject to
+# There is no shortage penalty, and no salvage value unless we say so. The problem is to maximise mean profit,
+# subject to
 #
 # $$
 # \Pr(\pi < \pi_0) \le \beta. \tag{3.14, 4.8}
@@ -211,7 +212,7 @@ claims.check(
     "Aversion lowers it.",
 )
 searched = grid[sandwich.profit(grid[:, None], days[:200]).mean(axis=1).argmax()]
-note = "The CVaR order agrees with a search. Here β is the tail's share; in chapter 5 it is one minus that."
+note = "The CVaR order agrees with a search. Here β is the tail's share; in the thesis's chapter 5 it is one minus that."
 claims.check("Equation (3.22)", flat.ppf(0.05 * 0.6), searched, note, **SEARCH)
 
 # %% [markdown]
@@ -376,7 +377,8 @@ claims.check(
 # With two products, profit reaches the floor in a region of the plane of demands. Its edge is the line
 # $r_1 D_1 + r_2 D_2 = \pi_0 + c_1 q_1 + c_2 q_2$, which bends where a product sells out, since more demand then adds
 # nothing. Let $L_1$ be the demand that product 1 needs when product 2 sells out, and $L_2$ the reverse. A negative
-# $L_1$ means that product 2 can carry the day alone. The signs of the two give four cases.
+# $L_1$ means that product 2 can carry the day alone. The signs of the two give four cases: both positive (I), only
+# $L_1$ negative (IIa), only $L_2$ negative (IIb), and both negative (III).
 
 
 # %%
@@ -647,7 +649,8 @@ explorer(
 # %% [markdown]
 # More demand for the second product raises the order of the *first*, as the thesis observes. The second product's
 # safe profit pays for the first one's bad days. Table 6.3 repeats the experiment with exponential demand, whose mode
-# is zero, so that the limit bites harder.
+# is zero, so that the limit bites harder. At a mean of 20 the printed profit seems to beat our optimum, but the
+# printed orders really earn 51.17, not 54.60.
 
 # %% tags=["hide-input"]
 printed = {
@@ -657,6 +660,8 @@ printed = {
     40: ((7.9, 10.2), 73.43),
     50: ((8.3, 11.9), 82.6),
 }
+earned = direct(BASE, (Exp(10), Exp(20)), printed[20][0])[0]
+assert np.isclose(earned, 51.17, atol=0.005)
 by_mean = {
     f"mean {m}": (BASE, (Exp(10), Exp(m)), 0, *row) for m, row in printed.items()
 }
@@ -947,7 +952,7 @@ claims.check(
     "Table 6.5",
     found["profit"],
     found["its profit"],
-    "The left half holds. Four rows of the right half charge leftovers as c_o q²/2(b − a), not c_o (q − a)²/2(b − a). "
+    "The rows with a cost of 4 hold. Four with a cost of 8 charge leftovers as c_o q²/2(b − a), not c_o (q − a)²/2(b − a). "
     "Profit rises steadily as demand narrows; there is no dip.",
     expect="corrected",
     **ROUNDED,
@@ -992,7 +997,8 @@ claims.check(
 # \sum_i \mathbb{E}\,\pi_i + \Phi^{-1}(\beta) \sqrt{\sum_i \operatorname{Var} \pi_i} \;\ge\; \pi_0. \tag{4.12}
 # $$
 #
-# That is `method="normal"`. Its decision also reports how often the floor is really missed.
+# Here $\Phi$ is the standard normal distribution function. This is `method="normal"`.
+# Its decision also reports how often the floor is really missed.
 
 # %%
 kiosk.solve(nv.VaRLimit(floor=0, probability=0.05), method="normal")
@@ -1072,7 +1078,7 @@ for name, (demand, approximated, simulated) in printed.items():
 #
 # ### The dip in Table 6.5
 #
-# In the right half of Table 6.5, profit collapses as demand gets *safer*, and then recovers. The cause is a slip in
+# With a cost of 8 in Table 6.5, profit collapses as demand gets *safer*, and then recovers. The cause is a slip in
 # the mean cost of leftovers. For demand uniform on $[a, b]$ it is $c_o (q - a)^2 / 2(b - a)$. Drop the $a$ in the
 # numerator, and the printed orders give the printed profits.
 
@@ -1107,14 +1113,14 @@ table(pd.DataFrame(rows, list(table_5[8])[1:5], ["printed", "with the slip"]))
 # ### The formulas for the variance
 #
 # Formulas (4.16) and (4.18) disagree with the variance of profit, and by more than one symbol. The author must have
-# computed with the right ones, since her approximation's columns hold. With $T = c_u + c_o$, they are
+# computed with the right ones, since the approximation's columns hold. With $T = c_u + c_o$, they are
 #
 # $$
 # \text{uniform: } T^2 \left( \frac{x^3}{3w} - \frac{x^4}{4w^2} \right), \qquad
 # \text{exponential: } \frac{T^2}{\lambda^2} \left( 1 - 2\lambda q e^{-\lambda q} - e^{-2\lambda q} \right),
 # $$
 #
-# where $x = q - a$ and $w = b - a$.
+# where $x = q - a$, $w = b - a$, and $1/\lambda$ is the exponential's mean.
 #
 # ### Curvature "for any distribution"
 #

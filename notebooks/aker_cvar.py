@@ -315,8 +315,8 @@ claims.check(
 )
 
 # %% [markdown]
-# Finally the tail itself shrinks. Watch the last two columns part company. The lowest midpoint is 0.1, not 0, so the
-# grid has no truly terrible day, and it flatters a thin tail.
+# Finally the tail itself shrinks. Watch the grid's CVaR and the continuous one part company. The lowest midpoint is
+# 0.1, not 0, so the grid has no truly terrible day, and it flatters a thin tail.
 
 # %% tags=["hide-input"]
 printed = {
@@ -477,11 +477,6 @@ claims.check(
 # With the stated 20 intervals, the program gives other values than those printed, and we found no grid that gives
 # them all. The printed 18.2 for three products is more than any order can earn with the true demand. The printed
 # *orders* are nonetheless close to optimal, and the trend holds.
-#
-# ### The objective of section 5.4.2
-#
-# In the program for a CVaR limit, the leftovers in the objective lack their probabilities. As printed, every leftover
-# is charged 100 times, and the program orders next to nothing. Table 6.16 must have been computed with them.
 
 # %% tags=["hide-input"]
 lines = {}
@@ -523,6 +518,13 @@ claims.check(
     expect="corrected",
 )
 
+# %% [markdown]
+# ### The objective of section 5.4.2
+#
+# In the program for a CVaR limit, the leftovers in the objective lack their probabilities. As printed, every leftover
+# is charged 100 times, and the program orders next to nothing. Table 6.16 must have been computed with them.
+
+# %% tags=["hide-input"]
 q, each, cvar, constraints = program(both, [flat, flat])
 floor = kiosk.outcome([7.9, 7.9]).cvar(0.05)
 leftovers = sum(cp.sum(cp.pos(q[i] - midpoints(flat))) for i in range(2))
@@ -657,8 +659,8 @@ assert 0 < error < 0.05
 # %% [markdown]
 # ### Exercise: the stricter limit
 #
-# Explain why an order that meets `CVaRLimit(0, 0.05)` also meets `VaRLimit(0, 0.05)`. How much mean profit does the
-# stricter limit cost the kiosk?
+# Explain why an order whose worst 5% of days average at least 0 loses money on at most 5% of days. How much mean
+# profit does the stricter limit cost the kiosk?
 
 # %% [markdown]
 # **Solution.** The mean of the worst 5% of days is at most the best of those days. If the mean is at least zero, so

@@ -123,13 +123,14 @@ assert manager.solve(nv.CVaRSatisficing(675)).order > 150
 
 # %% [markdown]
 # The paper's equation (4) writes these worths as conditional means, for a continuous payoff. A newsvendor's profit is
-# not continuous, because all sold-out days earn the same. So we keep to the general definition (3), which splits an
-# outcome that lies on the tail's edge.
+# not continuous, because all sold-out days earn the same. So we keep to its definition (3), the mean of the worst or
+# best share, which splits an outcome that lies on the tail's edge.
 #
 # ## The entropic satisficing measure
 #
 # CVaR looks at one tail. To weigh every outcome, use another dial: the risk aversion $\eta$ of an exponential
-# utility. A payoff is then worth its *certainty equivalent*, and the *entropic satisficing measure* (ESM) is the
+# *utility* $(1 - e^{-\eta v})/\eta$, the satisfaction from a profit $v$. A payoff is then worth its *certainty
+# equivalent*, the sure sum with the same mean utility. The *entropic satisficing measure* (ESM) is the
 # largest aversion at which that still meets the target:
 #
 # $$
@@ -692,7 +693,7 @@ for i in range(3):
         best = vendor.solve(criterion, integer=True)
         assert np.isclose(best.value, best.criterion.score(vendor.outcome(order)))
 
-cells = np.vectorize("{:.0f} | {:.0f}".format)(printed, population)
+cells = np.vectorize("{:.0f}\u2009|\u2009{:.0f}".format)(printed, population)
 table(
     pd.DataFrame(cells, printed.index, COLUMNS),
     "Table 1. Each cell is: printed | population mean.",
@@ -903,8 +904,9 @@ print(
 # %% [markdown]
 # ### Exercise: a small change of target, a large change of order
 #
-# Demand is near 20 on 70% of days, and near 90 on the rest. The price is 10 and the cost 6. Trace the ESM order as
-# the target rises from 60 to 140. What should a manager know before raising a target slightly?
+# Demand is spread evenly over $[15, 25]$ on 70% of days, and over $[80, 100]$ on the rest. The price is 10 and the
+# cost 6. Trace the ESM order as the target rises from 60 to 140.
+# What should a manager know before raising a target slightly?
 
 # %% [markdown]
 # **Solution.** Once the target is above what the quiet days can give, it can be reached only by betting on the busy

@@ -16,9 +16,9 @@
 # %% [markdown]
 # # Choosing a criterion
 #
-# The library has seventeen criteria, and a baker needs one. Each is the best by its own measure, so asking which is
-# best gets us nowhere. Better questions are how each order looks by the *other* measures, and how much it suffers
-# when we are wrong about demand, as we always are.
+# The library has [seventeen criteria](../book/library.md#criteria), and a baker needs one. Each is the best by its own
+# measure, so asking which is best gets us nowhere. Better questions are how each order looks by the *other*
+# measures, and how much it suffers when we are wrong about demand, as we always are.
 #
 # In this chapter you will learn
 #
@@ -60,6 +60,10 @@ neutral, safest = baker.solve(), baker.solve(nv.CVaR(tail))
 
 # %% [markdown]
 # ## Seventeen criteria, one problem
+#
+# Four criteria are new here. `ServiceLevel` asks for a given chance of a day without a stock-out. `Shortfall` minimises
+# the mean amount by which profit misses a target. `MinVariance` takes the steadiest order whose mean meets the target.
+# `MeanCostCVaR` weighs mean profit against the CVaR of the total cost.
 #
 # We set the target at 80% of the best mean profit. The floors lie halfway between what the risk-neutral order and the
 # CVaR order achieve, so that they bind.
@@ -130,8 +134,8 @@ figure(
 )
 
 # %% [markdown]
-# Now score every order by every measure. The limits and the service level are left out as columns, since their score
-# is the mean. Each cell is the order's *rank* among the seventeen, so 1 is best.
+# Now score every order by every measure. `CVaRLimit`, `VaRLimit` and `ServiceLevel` are left out as columns, since
+# their score is the mean. Each cell is the order's *rank* among the seventeen, so 1 is best.
 
 # %%
 judges = {
@@ -259,8 +263,9 @@ if as_written:
 
 # %% [markdown]
 # **The level matters more than the shape.** With the right mean and spread, a wrong shape costs at most 7 a day,
-# because every objective is flat near its peak. A mean 10% too high costs the neutral and the mildly cautious baker
-# about 10, and the `CVaR` baker 34. It also breaks three of the four limits.
+# `WorstCase` aside, because the objectives are flat near their peaks. It can still break a limit. A mean 10% too high
+# costs the neutral and the mildly cautious baker about 10, and the `CVaR` baker 34. It also breaks the limits of
+# `MinVariance`, `CVaRLimit` and `VaRLimit`.
 #
 # **A target is an anchor.** The criteria that aim at a fixed profit move less when the forecast rises, since the
 # same target still needs about the same number of cakes.
@@ -356,7 +361,8 @@ assert np.isclose(limit.order, blend.order)
 # What does a service level of 90%, 95% and 99% cost the baker in mean profit?
 
 # %% [markdown]
-# **Solution.** Each step costs more than the last, because the extra cakes almost never sell.
+# **Solution.** Each point of service costs more than the last: about 22 a day from 90% to 95%, and 56 from 95% to
+# 99%. The extra cakes almost never sell.
 
 # %%
 for level in (0.9, 0.95, 0.99):

@@ -150,6 +150,9 @@ GRID = {
 # minimum over $\alpha$ is where $\Pr(L > \alpha) = 1 - \beta$, at the value at risk. There the expression is the
 # threshold plus the mean excess over it, which is the CVaR.
 #
+# The formula also has a helpful shape. A function is *convex* if it is like a bowl, and *concave* if it is like a
+# dome. A convex function has no false bottom, so a search that only goes downhill finds its minimum.
+#
 # > **Proposition 3.1.** If the loss is convex in the order, $F_\beta$ is convex in the order and $\alpha$ together.
 # >
 # > **Proposition 3.2.** A rising convex function of a convex function is convex.
@@ -526,7 +529,8 @@ claims.check(
 # $$
 #
 # The order follows the edge that runs through the thinner tail. To make this concrete the paper takes the *S-D
-# distribution*, whose quantile at $p$ is $a \pm b\,|p - d|^{\,l}$. It is uniform for $l = 1$, peaked for $l > 1$ and
+# distribution*, whose quantile at $p$ is $a + b \operatorname{sign}(p - d)\,|p - d|^{\,l}$.
+# It is uniform for $l = 1$, peaked for $l > 1$ and
 # U-shaped for $l < 1$, and $d$ sets its skew. The slope is then positive when
 # $|G_2 - d|^{\,l-1} > B\,|G_1 - d|^{\,l-1}$, where $B = (1 - k)U/(kE)$. Solving for $d$ gives the paper's conditions.
 # The net-loss order rises when $d$ lies between $G_1 + \theta\beta$ and $G_1 + \nu\beta$, where
@@ -643,12 +647,14 @@ table(
 # With many products and shared limits there is no closed form. But if demand is a list of scenarios $\xi_k$ with
 # probabilities $p_k$, every $(\cdot)^+$ can be replaced by a variable that is at least its argument and at least
 # zero. With leftovers $w_{ki} \ge x_i - \xi_{ki}$, shortages $z_{ki} \ge \xi_{ki} - x_i$ and excess losses
-# $v_k \ge -P_k - \alpha$, the model is the linear program
+# $v_k \ge -P_k - \alpha$, the model is a *linear program*, which standard solvers handle because its objective and
+# constraints are all linear:
 #
 # $$
-# \max\; \sum_k p_k P_k - \lambda \Bigl(\alpha + \frac{1}{1 - \beta} \sum_k p_k v_k\Bigr), \qquad
-# P_k = \sum_i \bigl(V_i\,\xi_{ki} - E_i w_{ki} - U_i z_{ki}\bigr). \tag{29}
+# \max\; \sum_k p_k P_k - \lambda \Bigl(\alpha + \frac{1}{1 - \beta} \sum_k p_k v_k\Bigr), \tag{29}
 # $$
+#
+# where $P_k = \sum_i (V_i\,\xi_{ki} - E_i w_{ki} - U_i z_{ki})$ is the profit in scenario $k$.
 #
 # > **Proposition 4.2.** The linear program has the same optimal orders and value as the model.
 #
@@ -1317,6 +1323,7 @@ table(pd.DataFrame(rows, ["classical", "total cost"]), formats=".1f")
 # **Solution.** Alone, a cake is left over on $0.4 \times 10\% = 4\%$ of days. With two kinds, all the days with any
 # leftover still fit inside the worst 10%, so each unsold cake counts in full and the problem separates. With more
 # kinds they no longer fit. A few leftovers then fall outside the tail, where they are ignored, and she bakes more.
+# (Alone, the exact order is 71. That column varies only through sampling.)
 
 # %%
 days = np.random.default_rng(0).normal(150, 45, (400, 12)).clip(0)

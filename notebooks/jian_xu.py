@@ -297,9 +297,11 @@ claims.check("Equations (4)–(6)", formulas[VAR], sorted_[VAR], note, **GRID)
 # $(w - v)F(q_1) = (p + s - w)(1 - F(q_2))$, eq. (11). Together with (6) this gives
 #
 # $$
-# q^* = \frac{p - v}{p + s - v}\, F^{-1}\!\left(\beta\,\frac{p + s - w}{p + s - v}\right)
-#     + \frac{s}{p + s - v}\, F^{-1}\!\left(1 - \beta\,\frac{w - v}{p + s - v}\right). \tag{12}
+# q^* = \frac{p - v}{T}\, F^{-1}\!\left(\beta\,\frac{p + s - w}{T}\right)
+#     + \frac{s}{T}\, F^{-1}\!\left(1 - \beta\,\frac{w - v}{T}\right), \tag{12}
 # $$
+#
+# where $T = p + s - v$.
 #
 # This is Gotoh and Takano's (10) in other letters. Their $E + U$ is $p + s - v$, their $E + V$ is $p - v$, and their
 # $\beta$ is $1 - \beta$. The two papers reach it by different roads: theirs minimises over a threshold, and this one
@@ -679,7 +681,7 @@ explorer(
 # > **Corrected.** The optimum is the best of (20) if it is at least $q_h$, (22) if it is at most $q_l$, and all roots
 # > of (24) in between.
 #
-# A search that only climbs returns whichever peak is nearer to its start. The library searches globally, and proves
+# A search that only climbs returns the peak of the hill that it starts on. The library searches globally, and proves
 # its answer: between two orders the objective can rise above both ends only by a known amount, so whole stretches can
 # be ruled out.
 

@@ -54,7 +54,8 @@ loaf = nv.Product(price=8, cost=3, salvage=-1, penalty=1)
 customers = stats.uniform(0, 60)
 bakery = nv.Retailer(loaf, customers, nv.CVaR(0.5), search=0.5)
 street = nv.SearchGame(bakery, bakery)
-street.equilibrium().order
+first, second = street.equilibrium().order
+print(f"The bakeries order {first:.2f} and {second:.2f} loaves.")
 
 # %% [markdown]
 # ## The model
@@ -762,8 +763,8 @@ for turn in range(1, 5):
 # gain? Repeat with a backorder cost of 10.
 
 # %% [markdown]
-# **Solution.** With a small penalty, more customers are welcome. With a large one they are not: searchers arrive
-# unpredictably, and those who are turned away count against the shop on the very days that it fears.
+# **Solution.** With a small penalty, more customers are welcome. With a large one, a few help but many hurt: searchers
+# arrive unpredictably, and those who are turned away count against the shop on the very days that it fears.
 
 # %%
 values = {}
@@ -780,8 +781,9 @@ table(pd.DataFrame(values, ["β = 0", "β = 0.5", "β = 1"]).T, "Shop 1's CVaR."
 # %% [markdown]
 # ### Exercise: from observed sales
 #
-# Let one shop's local demand be the restaurant's observed demand for lamb, and the other's its demand for steak,
-# treated as independent. With $\eta = 0.25$, find the equilibrium in whole units for search levels of 0, 0.5 and 1.
+# `nv.restaurant_demand()` holds the daily demand of [a real restaurant](real_demand.ipynb). Keep the bakeries' prices,
+# and take its columns for lamb and for steak as the two local demands, treated as independent.
+# With $\eta = 0.25$, find the equilibrium in whole units for search levels of 0, 0.5 and 1.
 
 # %% [markdown]
 # **Solution.** The game takes observations as it takes distributions. (The source gives no prices for these data, and

@@ -17,8 +17,9 @@
 # # A primer: the newsvendor and her bad days
 #
 # A baker must decide at dawn how many cakes to bake. Each costs 8 to make and sells for 12. At closing time, a
-# leftover cake goes for 2. She expects about 150 customers, but on any one day there may be 100, or 200. If she bakes
-# too many she wastes money, and if she bakes too few she misses sales.
+# leftover cake goes for 2. She expects about 150 customers, but on any one day there may be 100, or 200: we take
+# demand to be normal, with a standard deviation of 45. If she bakes too many she wastes money, and if she bakes too
+# few she misses sales.
 #
 # This is the *newsvendor problem*, named for a seller of newspapers, which are worthless the next morning. It is also
 # the problem of a florist, a fashion buyer and a maker of flu vaccine.
@@ -128,6 +129,9 @@ assert round(best.order) == 139
 # This ratio is the *critical fractile*. The demand at which $F$ reaches a given chance $p$ is called its
 # $p$-*quantile*, written $F^{-1}(p)$. So she bakes the 0.4-quantile, 139 cakes. That is fewer than mean demand,
 # because a leftover hurts more than a missed sale. We call this the *risk-neutral* order.
+#
+# In the library's answer, *value* is the score that was maximised, and the *fill rate* is the share of demand that
+# she serves.
 
 # %%
 baker.solve(nv.ExpectedProfit())

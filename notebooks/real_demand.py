@@ -16,7 +16,7 @@
 # %% [markdown]
 # # Real demand: does caution pay?
 #
-# Every chapter so far knew the distribution of demand. A restaurant does not. It has last year's sales, and it must
+# The five papers all know the distribution of demand. A restaurant does not. It has last year's sales, and it must
 # order for tomorrow. A cautious criterion leans on the few worst days in that record, which are exactly the days that
 # it knows least about. So does any of this work on days that the model has not seen?
 #
@@ -116,9 +116,8 @@ figure(
 #
 # ## The test
 #
-# We fixed the policies and the settings before running this comparison, and report all of them. An earlier trial on
-# the same data had suggested the window and the 15%, so they are not wholly fresh. Each morning, a policy sees the
-# last 26 days of that weekday, and nothing later. Its order is then scored on what really happened.
+# We fixed the policies and the settings before running this comparison, and report all of them. Each morning, a
+# policy sees the last 26 days of that weekday, and nothing later. Its order is then scored on what really happened.
 #
 # | Policy | Orders |
 # |:--|:--|
@@ -127,6 +126,9 @@ figure(
 # | neutral, cut | 15% less than that: caution as a rule of thumb |
 # | mild | for mean profit, plus a quarter of the mean of the worst 10% |
 # | strong | for the mean of the worst 5% alone |
+#
+# An earlier trial on the same data had suggested the 26 days and the 15%, so they are not wholly fresh. We also record
+# what each policy *promised*: the mean of the worst 5% that its order had on the days that it learnt from.
 
 
 # %%
@@ -187,12 +189,14 @@ for name, row in summary.iterrows():
     )
     ax.plot(row["mean"], row["cvar"], "o", color=colours[name])
     ax.plot(row["mean"], row["promised cvar"], "o", color=colours[name], mfc="white")
+    on_left = name in ("average", "neutral, cut", "mild")
     ax.annotate(
         name,
-        (row["mean"], row["cvar low"]),
-        (0, -11),
+        (row["mean"], row["cvar"]),
+        (-6 if on_left else 6, 0),
         textcoords="offset points",
-        ha="center",
+        ha="right" if on_left else "left",
+        va="center",
         color=colours[name],
     )
 ax.plot([], [], "ko", label="delivered, with its 90% interval")
@@ -317,8 +321,9 @@ assert abs(np.mean(draws.argmin(axis=1) == 26) - 1 / 27) < 0.002
 # with the same-weekday policy. Is that gain larger or smaller than the gain from caution?
 
 # %% [markdown]
-# **Solution.** At the restaurant, knowing the weekday raises the mean and the worst days *together*, which no
-# attitude to risk can do. Improve the forecast first, and choose the criterion second.
+# **Solution.** At the restaurant it is larger: the worst days gain 83, against 39 to 61 from caution. And knowing
+# the weekday raises the mean *too*, which no attitude to risk can do.
+# Improve the forecast first, and choose the criterion second.
 
 # %%
 plain = nv.backtest(
