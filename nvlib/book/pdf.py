@@ -15,6 +15,8 @@ _PREPARE = """() => {
     document.querySelectorAll('a[href]').forEach(a => { if (a.protocol == 'file:') a.removeAttribute('href'); });
     return document.querySelector('article h1').textContent.replace('#', '');
 }"""
+_FOOTER = """<p style="color: #666; font: 8px sans-serif; text-align: center; width: 100%">
+<span class="title"></span> · <span class="pageNumber"></span></p>"""
 #: A promise that the page's mathematics is typeset.
 TYPESET = "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }"
 
@@ -52,7 +54,8 @@ def print_book(root: Path, html: Path, file: Path) -> None:
             tab.goto((html / f"{page}.html").resolve().as_uri())
             tab.evaluate(TYPESET)
             title, margins = tab.evaluate(_PREPARE), dict.fromkeys(("top", "bottom", "left", "right"), "16mm")
-            printed = tab.pdf(format="A4", margin=margins, scale=0.85, print_background=True)
+            running = {"display_header_footer": True, "header_template": "<i></i>", "footer_template": _FOOTER}
+            printed = tab.pdf(format="A4", margin=margins, scale=0.85, print_background=True, **running)
             book.append(io.BytesIO(printed), outline_item=title)
     book.add_metadata({"/Title": "The Risk-Aware Newsvendor"})
     book.write(file)
