@@ -34,10 +34,11 @@ def _book(args: argparse.Namespace) -> None:
     if args.pdf:
         _need("pdf", "playwright", "pypdf")
         find_chromium()  # before the long build, not after it
-    first_page = build(find_root(), Path("_build"), args.repository)
+    root = find_root()
+    first_page = build(root, Path("_build"), args.repository)
     print(f"The book is at {first_page}")
     if args.pdf:
-        print_book(find_root(), first_page.parent, file := Path("_build", "nvlib.pdf"))
+        print_book(root, first_page.parent, file := Path("_build", "nvlib.pdf"))
         print(f"The PDF is at {file}")
 
 

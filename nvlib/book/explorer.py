@@ -1,13 +1,13 @@
 """A figure with a slider, which needs no kernel and no network: every frame is drawn beforehand."""
 
-import base64
-import io
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
 from IPython.display import display
+
+from .show import capture
 
 _ON_INPUT = (
     "const box = this.closest('.nv-explorer'), frames = box.querySelectorAll('img');"
@@ -43,14 +43,12 @@ def explorer(
     frames, texts = "", [escape(label.format(value)) for value in values]
     for i, (value, text) in enumerate(zip(values, texts)):
         draw(value)
-        drawn, svg = plt.gcf(), io.BytesIO()
         with plt.rc_context({"svg.hashsalt": "nvlib"}):
-            drawn.savefig(svg, format="svg", facecolor="white", metadata={"Date": None, "Creator": None})
-        plt.close(drawn)
+            svg, width = capture("svg", metadata={"Date": None, "Creator": None})
         frames += (
-            f'<img style="display: {"block" if i == start else "none"}" width="{round(100 * drawn.get_figwidth())}" '
+            f'<img style="display: {"block" if i == start else "none"}" width="{width}" '
             f'data-label="{text}" alt="{escape(alt)} ({text})" '
-            f'src="data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}">'
+            f'src="data:image/svg+xml;base64,{svg}">'
         )
     slider = (
         f'<input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off" '

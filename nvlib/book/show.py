@@ -11,6 +11,14 @@ import pandas as pd
 from IPython.display import display
 
 
+def capture(form: str, **options: Any) -> tuple[str, int]:
+    """Close the current Matplotlib figure. Returns its image in base 64, and its width on a page in pixels."""
+    drawn, image = plt.gcf(), io.BytesIO()
+    drawn.savefig(image, format=form, facecolor="white", **options)
+    plt.close(drawn)
+    return base64.b64encode(image.getvalue()).decode(), round(100 * drawn.get_figwidth())
+
+
 def figure(caption: str, alt: str) -> None:
     """Show the current Matplotlib figure, and close it. A cell shows at most one.
 
@@ -27,12 +35,8 @@ def figure(caption: str, alt: str) -> None:
     >>> figure("Profit rises.", alt="A rising line.")
     {'image/png': ...
     """
-    drawn, png = plt.gcf(), io.BytesIO()
-    drawn.savefig(png, format="png", dpi=150, facecolor="white", metadata={"Software": None})
-    plt.close(drawn)
-    shown = {"alt": alt, "width": round(100 * drawn.get_figwidth())}
-    picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
-    display(picture, metadata={"image/png": shown}, raw=True)
+    png, width = capture("png", dpi=150, metadata={"Software": None})
+    display({"image/png": png, "text/plain": alt}, metadata={"image/png": {"alt": alt, "width": width}}, raw=True)
     display({"text/markdown": caption, "text/plain": caption}, raw=True)
 
 
