@@ -613,6 +613,7 @@ assert list(found["row"]) == ["holds"] * 3 + ["breaks the limit", "not the optim
 # %%
 plane = np.array(np.meshgrid(*[np.linspace(0, 16, 49)] * 2))
 plane_means, plane_chances = direct(BASE, (U(0, 20), U(0, 20)), plane, n=2000)
+assert 0.11 < direct(BASE, (U(0, 20), U(0, 20)), (12, 12))[1] < 0.14
 
 
 def allowed_orders(chance):
@@ -642,7 +643,7 @@ explorer(
     [0.01, 0.02, 0.035, 0.05, 0.07, 0.09, 0.11, 0.14],
     label="a loss on at most {:.1%} of days",
     start=3,
-    caption="The kiosk's allowed orders are shaded, and the rings are levels of mean profit. The region is not convex: it reaches furthest where the two orders are balanced.",
+    caption="The kiosk's allowed orders are shaded, and the rings are levels of mean profit. The region reaches furthest where the two orders are balanced, and it grows until it takes in the risk-neutral order.",
     alt="The allowed orders in the plane, with rings of equal mean profit and the best allowed point",
 )
 

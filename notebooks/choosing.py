@@ -168,11 +168,14 @@ ax.set(
     ylabel="the order of",
 )
 figure(
-    "Each order is first by its own measure, unless a limit holds it back. The mildly cautious orders in the middle are "
-    "never far from the top, and the extremes are poor by nearly every other measure.",
+    "Each order is first by its own measure, unless a limit holds it back. The mildly cautious `MeanCVaR` order is "
+    "never below ninth, while the smallest and the largest order are poor by most measures.",
     alt="A grid of ranks, with seventeen orders as rows and fourteen measures as columns, darkest in the middle rows.",
 )
 assert all(ranks.loc[name, name] == 1 for name in judges if name != "MinVariance")
+if as_written:
+    assert ranks.loc["MeanCVaR"].max() == 9
+    assert (ranks.iloc[[0, -1]].median(axis=1) >= 15).all()
 
 # %% [markdown]
 # ## Which to use when
@@ -221,15 +224,11 @@ LIMITS = {
 }
 
 
-def regret(name, chosen):
+def cost_of(name, chosen):
     """How much worse the chosen orders truly score than the right one, on average, by this criterion's measure."""
     best = decisions[name]
-    return np.mean(np.abs(best.value - best.criterion.score(baker.outcome(chosen))))
-
-
-def cost_of(name, chosen):
-    digits = ".1f" if abs(decisions[name].value) > 1 else ".2g"
-    return format(regret(name, chosen), digits)
+    regret = np.mean(np.abs(best.value - best.criterion.score(baker.outcome(chosen))))
+    return format(regret, ".1f" if abs(best.value) > 1 else ".2g")
 
 
 def verdict(name, order):
@@ -257,7 +256,8 @@ if as_written:
     shape, level = paid.iloc[:, :2].max(axis=1), paid["10% too high"]
     assert shape.drop("WorstCase").max() <= 7 and paid.loc["WorstCase"].min() > 80
     assert list(level[["ExpectedProfit", "MeanCVaR", "CVaR"]].round()) == [10, 10, 34]
-    assert (wrong.loc[list(LIMITS), "10% too high"]["cost"] == "broken").sum() == 3
+    broken = wrong.index[wrong["10% too high", "cost"] == "broken"]
+    assert set(broken) == {"MinVariance", "CVaRLimit", "VaRLimit"}
     aiming = [type(c).__name__ for c in criteria if hasattr(c, "target")]
     assert (wrong["10% too high"]["order"][aiming] < 10).all()
 
@@ -365,9 +365,11 @@ assert np.isclose(limit.order, blend.order)
 # 99%. The extra cakes almost never sell.
 
 # %%
-for level in (0.9, 0.95, 0.99):
-    lost = neutral.value - baker.solve(nv.ServiceLevel(level)).value
-    print(f"{level:.0%}: {lost:.0f} a day")
+levels = [0.9, 0.95, 0.99]
+lost = [neutral.value - baker.solve(nv.ServiceLevel(level)).value for level in levels]
+for level, amount in zip(levels, lost):
+    print(f"{level:.0%}: {amount:.0f} a day")
+assert list(np.round(np.diff(lost) / [5, 4])) == [22, 56] or not as_written
 
 # %% [markdown]
 # ### Exercise: a criterion of your own

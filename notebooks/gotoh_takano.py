@@ -358,7 +358,7 @@ explorer(
     [0, 0.1, 0.25, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99],
     label="caution β = {}",
     start=6,
-    caption="The shaded days are the bad ones. As caution rises, their two edges move apart, and the order follows the lower one more closely.",
+    caption="The shaded days are the bad ones. As caution rises, their two edges move apart, and the order stays nearer to the lower one.",
     alt="The density of demand, with both tails shaded and the best order between them",
 )
 

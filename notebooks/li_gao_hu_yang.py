@@ -772,10 +772,8 @@ for b in (1, 10):
     values[f"b = {b}"] = [
         game(0.25, beta, 0.25, 1, b).equilibrium().value[0] for beta in (0, 0.5, 1)
     ]
-assert (
-    values["b = 1"][2] > values["b = 1"][0]
-    and values["b = 10"][2] < values["b = 10"][0]
-)
+assert values["b = 1"][2] > values["b = 1"][0]
+assert values["b = 10"][2] < values["b = 10"][0] < values["b = 10"][1]
 table(pd.DataFrame(values, ["β = 0", "β = 0.5", "β = 1"]).T, "Shop 1's CVaR.", ".1f")
 
 # %% [markdown]

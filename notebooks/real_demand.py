@@ -335,6 +335,7 @@ rows = {
     for name, days in both.items()
 }
 assert np.all(np.greater(rows["neutral"], rows["any weekday"])) or not as_written
+assert round(rows["neutral"][1] - rows["any weekday"][1]) == 83 or not as_written
 table(pd.DataFrame(rows, ["mean profit", "worst days"]).T, formats=".1f")
 
 # %% [markdown]
